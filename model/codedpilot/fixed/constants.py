@@ -1,0 +1,66 @@
+"""The integer constants of a link. All floating point ends here."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ..arithmetic import Arithmetic
+from ..errors import InputError
+from ..link.settings import Link
+from ..modulation import Modulation
+
+#: Constants below 1 have this many fraction bits, which fills an 18-bit signed multiplier.
+FRACTION_BITS = 17
+#: `noise_weight` reaches 32 / (4 × 0.0767) = 104, so it gives up seven of them.
+WEIGHT_FRACTION_BITS = 10
+
+
+@dataclass(frozen=True)
+class Constants:
+    #: 1 / pilot_symbols.
+    mean: int
+    #: 1 / (√2 · pilot_symbols): pilots are correlated with ±1 ± j.
+    estimate: int
+    #: √π/4 over the number of differences: each has a mean |I| + |Q| of 4σ/√π.
+    noise: int
+    #: The constellation's a.
+    grid_step: int
+    #: llr_range / 4a: times σ², the demapper output that is worth `llr_range` nats.
+    noise_weight: int
+
+
+@lru_cache(maxsize=256)
+def constants(link: Link) -> Constants:
+    if link.receiver.demapper != "max-log":
+        raise InputError('fixed point has only demapper = "max-log": set that, or use float')
+    one, step = 1 << FRACTION_BITS, link.constellation.grid_step
+    return Constants(
+        mean=round(one / link.pilot_symbols),
+        estimate=round(one / (math.sqrt(2) * link.pilot_symbols)),
+        noise=round(one * math.sqrt(math.pi) / (4 * link.blocks * (link.pilot_symbols - 1))),
+        grid_step=round(one * step),
+        noise_weight=round((link.arithmetic.llr_range << WEIGHT_FRACTION_BITS) / (4 * step)),
+    )
+
+
+def estimate_shift(arithmetic: Arithmetic) -> int:
+    """Takes a sum of samples times a constant to the format of an estimate."""
+    return FRACTION_BITS + arithmetic.sample_bits - arithmetic.estimate_bits
+
+
+def power_shift(arithmetic: Arithmetic, fraction_bits: int = FRACTION_BITS) -> int:
+    """Takes a squared estimate times a constant to the format of sample × estimate."""
+    return fraction_bits + arithmetic.estimate_bits - arithmetic.sample_bits
+
+
+def arctangents(arithmetic: Arithmetic) -> tuple[int, ...]:
+    """The angle of each CORDIC step."""
+    turn = 1 << arithmetic.angle_bits
+    steps = range(arithmetic.cordic_iterations)
+    return tuple(round(math.atan(2.0**-step) / math.tau * turn) for step in steps)
+
+
+def amplitudes(modulation: Modulation, arithmetic: Arithmetic) -> tuple[int, ...]:
+    """The sample values of a, 3a, 5a, ..."""
+    unit = modulation.grid_step * (1 << arithmetic.sample_fraction_bits)
+    return tuple(round(odd * unit) for odd in range(1, 1 << modulation.bits_per_axis, 2))

@@ -1,0 +1,29 @@
+"""Rounding, saturation and wrapping of two's-complement words."""
+
+import numpy as np
+
+from ..arrays import Integers
+
+
+def largest(bits: int) -> int:
+    return (1 << (bits - 1)) - 1
+
+
+def saturate(value: Integers, bits: int) -> Integers:
+    """Clamp symmetrically, so that negation never overflows."""
+    return np.clip(value, -largest(bits), largest(bits))
+
+
+def wrap(value: Integers, bits: int) -> Integers:
+    half = 1 << (bits - 1)
+    return (value + half) % (2 * half) - half
+
+
+def round_shift(value: Integers, shift: Integers | int) -> Integers:
+    """Divide by 2^shift and round to nearest, halves upwards."""
+    return (value + ((1 << shift) >> 1)) >> shift
+
+
+def bit_length(value: Integers) -> Integers:
+    """The bits that a non-negative value needs."""
+    return np.searchsorted(1 << np.arange(63), value, side="right")

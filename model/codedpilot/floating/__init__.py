@@ -1,0 +1,5 @@
+"""The paper's receiver in floating point."""
+
+from .receiver import Reception, receive
+
+__all__ = ["Reception", "receive"]

@@ -1,0 +1,163 @@
+"""What a link file says, checked, and everything that follows from it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..arithmetic import Arithmetic
+from ..arrays import Integers
+from ..crc import CRCS, Crc
+from ..errors import InputError, check_choice, check_integer
+from ..modulation import MODULATIONS, Modulation
+from ..nr.construction import MAX_CODED_BITS, rate_matched_code
+from ..polar.code import Code
+from ..polar.tree import MAX_LENGTH
+from .pilot import ROTATION_BITS, make_pilot_code
+
+MAX_SYMBOLS = 8192
+MAX_PILOT_SYMBOLS = 128
+
+
+@dataclass(frozen=True, kw_only=True)
+class Receiver:
+    """The receiver's algorithm: the `[receiver]` table of a link file."""
+
+    list_size: int = 1
+    algorithm: str = "paper"
+    #: "max-log", or "exact", which exists in floating point only.
+    demapper: str = "max-log"
+
+    def __post_init__(self) -> None:
+        check_integer("list_size", self.list_size, 1, 1)
+        check_choice("algorithm", self.algorithm, ("paper",))
+        check_choice("demapper", self.demapper, ("max-log", "exact"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    """A packet format and its receiver.
+
+    A packet is `symbols` channel uses (the paper's N_t) in `blocks` fading blocks (B), and carries
+    `message_bits` (K). Each block starts with `pilot_symbols` QPSK symbols (N_c^b) that carry
+    `pilot_bits` (K_b) of message‖CRC. With `pilot_bits` = 0 the pilots are a known sequence.
+    """
+
+    modulation: str
+    symbols: int
+    blocks: int = 1
+    message_bits: int
+    pilot_symbols: int
+    pilot_bits: int
+    crc: str = "crc11"
+    receiver: Receiver = field(default_factory=Receiver)
+    arithmetic: Arithmetic = field(default_factory=Arithmetic)
+
+    def __post_init__(self) -> None:
+        check_choice("modulation", self.modulation, MODULATIONS)
+        check_choice("crc", self.crc, CRCS)
+        for name, low, high in (
+            ("symbols", 3, MAX_SYMBOLS),
+            ("blocks", 1, MAX_SYMBOLS),
+            ("message_bits", 1, 2 * MAX_SYMBOLS),
+            ("pilot_symbols", 2, MAX_PILOT_SYMBOLS),
+            ("pilot_bits", 0, 2 * MAX_PILOT_SYMBOLS),
+        ):
+            check_integer(name, getattr(self, name), low, high)
+            object.__setattr__(self, name, int(getattr(self, name)))  # NumPy integers wrap
+        self._check_pilots()
+        self._check_data()
+
+    def _check_pilots(self) -> None:
+        if self.data_symbols < self.blocks:
+            raise InputError(
+                f"pilot_symbols = {self.pilot_symbols} leaves no room for data in a block of "
+                f"{self.symbols // self.blocks} symbols: lower pilot_symbols or blocks, "
+                "or raise symbols"
+            )
+        most = 2 * self.pilot_symbols - ROTATION_BITS
+        if self.pilot_bits > most:
+            raise InputError(
+                f"pilot_bits = {self.pilot_bits} is too many: {self.pilot_symbols} pilot_symbols "
+                f"carry at most {most} beside the two rotation bits"
+            )
+
+    def _check_data(self) -> None:
+        if self.data_coded_bits > MAX_CODED_BITS:
+            raise InputError(
+                f"symbols = {self.symbols} makes {self.data_coded_bits} coded data bits, and the "
+                f"limit is {MAX_CODED_BITS}: lower symbols"
+            )
+        if self.data_bits < 1:
+            raise InputError(
+                f"pilot_bits = {self.pilot_bits} in {self.blocks} blocks leaves none of the "
+                f"{self.protected_bits} message and CRC bits to the data code: lower pilot_bits"
+            )
+        room = min(self.data_coded_bits, MAX_LENGTH)
+        if self.data_bits > room:
+            raise InputError(
+                f"message_bits = {self.message_bits} is too many: with the CRC, the data code would "
+                f"carry {self.data_bits} bits and has room for {room}: lower message_bits by "
+                f"{self.data_bits - room}" + (" or raise symbols" if room < MAX_LENGTH else "")
+            )
+        _ = self.data_code  # very short punctured codes have less room still
+
+    @property
+    def constellation(self) -> Modulation:
+        return MODULATIONS[self.modulation]
+
+    @property
+    def check(self) -> Crc:
+        return CRCS[self.crc]
+
+    @property
+    def protected_bits(self) -> int:
+        """The length of message‖CRC."""
+        return self.message_bits + self.check.bits
+
+    @property
+    def data_bits(self) -> int:
+        """The bits of message‖CRC that the data code carries (K_0)."""
+        return self.protected_bits - self.blocks * self.pilot_bits
+
+    @property
+    def data_symbols(self) -> int:
+        return self.symbols - self.blocks * self.pilot_symbols
+
+    @property
+    def data_coded_bits(self) -> int:
+        return self.data_symbols * self.constellation.bits_per_symbol
+
+    @cached_property
+    def data_code(self) -> Code:
+        """Shortened from rate 0.55 upwards, as in the paper; the standard switches at 7/16."""
+        shorten = 100 * self.data_bits >= 55 * self.data_coded_bits
+        return rate_matched_code(self.data_bits, self.data_coded_bits, shorten)
+
+    @cached_property
+    def pilot_code(self) -> Code | None:
+        """None for the pilot-aided baseline."""
+        return make_pilot_code(self.pilot_symbols, self.pilot_bits) if self.pilot_bits else None
+
+    @cached_property
+    def symbol_blocks(self) -> Integers:
+        """The block of each symbol. Earlier blocks are one longer where they do not divide."""
+        size, longer = divmod(self.symbols, self.blocks)
+        blocks = np.arange(self.blocks)
+        return blocks.repeat(size + (blocks < longer))
+
+    @cached_property
+    def pilot_indices(self) -> Integers:
+        """Where the pilot symbols are in a packet, one row for each block."""
+        starts = np.searchsorted(self.symbol_blocks, np.arange(self.blocks))
+        return starts[:, None] + np.arange(self.pilot_symbols)
+
+    @cached_property
+    def data_indices(self) -> Integers:
+        """Where the data symbols are in a packet."""
+        return np.delete(np.arange(self.symbols), self.pilot_indices.ravel())
+
+    @cached_property
+    def data_blocks(self) -> Integers:
+        """The block of each data symbol."""
+        return self.symbol_blocks[self.data_indices]
