@@ -1,0 +1,54 @@
+"""The CRC, encoding and rate recovery, on planes and rows."""
+
+import numpy as np
+
+from ..arrays import Flags, Integers
+from .jit import kernel
+from .layout import Planes, Rows
+from .sc import transform
+from .simd import clamp, load, saturating_add, store
+
+
+@kernel
+def crc_parity(message: Planes, bits: int, taps: int) -> Planes:
+    """The remainder of a long division, with a frame in each bit of a word."""
+    offsets = np.array([bits - power for power in range(bits) if taps >> power & 1])
+    rest = np.zeros(message.size + bits, np.uint64)
+    rest[: message.size] = message
+    for i in range(message.size):
+        leading = rest[i]
+        for offset in offsets:
+            rest[np.uintp(i + offset)] ^= leading
+    return rest[message.size :]
+
+
+@kernel
+def encode(messages: Planes, length: int, information: Integers, positions: Integers) -> Planes:
+    """Encode each row of `messages`. Information bits beyond a row's end are 0."""
+    coded = np.empty((messages.shape[0], positions.size), np.uint64)
+    for row in range(messages.shape[0]):
+        u = np.zeros(length, np.uint64)
+        for i in range(messages.shape[1]):
+            u[information[i]] = messages[row, i]
+        transform(u, 0, length)
+        for i in range(positions.size):
+            coded[row, i] = u[positions[i]]
+    return coded
+
+
+@kernel
+def recover(llr: Rows, positions: Integers, shortened: Flags, limit: int, mother: Rows) -> None:
+    for position in range(shortened.size):
+        store(mother, position, limit * shortened[position])
+    for i, position in enumerate(positions):
+        store(mother, position, clamp(saturating_add(load(mother, position), load(llr, i)), limit))
+
+
+@kernel
+def undo_swap(decoded: Planes, information: Integers) -> Planes:
+    """The bits that a pilot carried: see `resolve_rotation`."""
+    message = decoded[:-2].copy()
+    for i in range(1, message.size):
+        if information[i] & 1 and information[i - 1] == information[i] - 1:
+            message[i] ^= decoded[i - 1] & decoded[-2]
+    return message
