@@ -1,0 +1,6 @@
+"""Amaranth cores that match the fixed-point model of `codedpilot` bit for bit."""
+
+from .bus.axi import AxiTop
+from .decoder import Decoder, DecoderBuild
+
+__all__ = ["AxiTop", "Decoder", "DecoderBuild"]

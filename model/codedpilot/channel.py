@@ -26,6 +26,11 @@ class Channel:
         check_number("rician_factor", self.rician_factor, 0, 1e6)
         check_number("level_db", self.level_db, -100, 100)
 
+    def settings(self) -> dict[str, str | float]:
+        """The fields as files record them."""
+        numbers = {"rician_factor": float(self.rician_factor), "level_db": float(self.level_db)}
+        return {"kind": self.kind, **numbers}
+
     @property
     def level(self) -> float:
         return 10 ** (self.level_db / 20)

@@ -43,12 +43,14 @@ def _sibling(path: Path) -> Path:
     return path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes, executable: bool = False) -> None:
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = _sibling(path)
     try:
         partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        if executable:
+            partial.chmod(0o755)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

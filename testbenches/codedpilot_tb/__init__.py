@@ -1,0 +1,6 @@
+"""cocotb benches that hold the cores against the model, and the runner that starts them."""
+
+from .cosim import cosimulate
+from .script import Mismatch, Outcome
+
+__all__ = ["Mismatch", "Outcome", "cosimulate"]

@@ -13,6 +13,7 @@ from .jit import helper, kernel
 from .layout import Planes, Rows
 from .simd import LANES, Vector, cast, load, negate_where, new_rows, splat, sqrt, store, view
 
+MAX_SEED = 2**63 - 1
 MESSAGE, SIGHT, SCATTER, NOISE = range(4)
 
 # SplitMix64 (Steele, Lea and Flood, 2014), with Stafford's variant 13 as its mixer.

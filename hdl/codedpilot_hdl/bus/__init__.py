@@ -1,0 +1,1 @@
+"""How a core meets the outside: its registers, AXI ports and UART bridge."""

@@ -1,0 +1,103 @@
+"""The exported top level: AXI4-Stream for frames and AXI4-Lite for registers."""
+
+from typing import Any
+
+from amaranth import ClockDomain, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..logic import delay
+from .registers import ADDRESS_BITS
+
+OKAY, SLVERR = 0, 2
+
+_LITE = {
+    "awaddr": In(ADDRESS_BITS),
+    "awprot": In(3),
+    "awvalid": In(1),
+    "awready": Out(1),
+    "wdata": In(32),
+    "wstrb": In(4),
+    "wvalid": In(1),
+    "wready": Out(1),
+    "bresp": Out(2),
+    "bvalid": Out(1),
+    "bready": In(1),
+    "araddr": In(ADDRESS_BITS),
+    "arprot": In(3),
+    "arvalid": In(1),
+    "arready": Out(1),
+    "rdata": Out(32),
+    "rresp": Out(2),
+    "rvalid": Out(1),
+    "rready": In(1),
+}
+
+
+def _stream_signals(channel: Any) -> dict[str, Value]:
+    fields = {f"t{name}": Value.cast(channel.payload[name]) for name in ("data", "user", "last")}
+    return fields | {"tvalid": channel.valid, "tready": channel.ready}
+
+
+class AxiTop(wiring.Component):
+    """A core behind the ports `aclk`, `aresetn`, `s_axis_*`, `m_axis_*` and `s_axil_*`.
+
+    The streams pass straight through. Register accesses are served one at a time in five cycles.
+    An unmapped address, a refused value or a partial write gets SLVERR and changes nothing.
+    """
+
+    def __init__(self, core: Any) -> None:
+        self._core = core
+        ports = {"aclk": In(1), "aresetn": In(1)}
+        self._streams: list[tuple[str, Value]] = []
+        for prefix, channel, forward in (("s_axis", core.i, In), ("m_axis", core.o, Out)):
+            for name, signal in _stream_signals(channel).items():
+                member = forward(len(signal))
+                ports[f"{prefix}_{name}"] = member.flip() if name == "tready" else member
+                self._streams.append((f"{prefix}_{name}", signal))
+        super().__init__(ports | {f"s_axil_{name}": member for name, member in _LITE.items()})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.domains.sync = sync = ClockDomain()
+        m.d.comb += [sync.clk.eq(self.aclk), sync.rst.eq(~self.aresetn)]
+        m.submodules.core = self._core
+        for name, signal in self._streams:
+            port, is_input = getattr(self, name), self.signature.members[name].flow == In
+            m.d.comb += signal.eq(port) if is_input else port.eq(signal)
+        self._serve_registers(m, self._core.bus)
+        return m
+
+    def _serve_registers(self, m: Module, bus: Any) -> None:
+        busy, writing, whole_word = Signal(), Signal(), Signal()
+        started = Signal()
+        settled = delay(m, started, 3)
+        wants_write = self.s_axil_awvalid & self.s_axil_wvalid
+        with m.If(~busy & (wants_write | self.s_axil_arvalid)):
+            # When both wait they take turns.
+            write = wants_write & ~(self.s_axil_arvalid & writing)
+            m.d.comb += started.eq(1)
+            m.d.sync += [
+                busy.eq(1),
+                writing.eq(write),
+                whole_word.eq(self.s_axil_wstrb.all()),
+                bus.address.eq(Mux(write, self.s_axil_awaddr, self.s_axil_araddr)),
+                bus.write_data.eq(self.s_axil_wdata),
+            ]
+        m.d.comb += [
+            self.s_axil_awready.eq(settled & writing),
+            self.s_axil_wready.eq(settled & writing),
+            self.s_axil_arready.eq(settled & ~writing),
+            bus.write.eq(settled & writing & whole_word),
+        ]
+        with m.If(settled):
+            m.d.sync += [
+                self.s_axil_bvalid.eq(writing),
+                self.s_axil_bresp.eq(Mux(bus.writable & whole_word, OKAY, SLVERR)),
+                self.s_axil_rvalid.eq(~writing),
+                self.s_axil_rresp.eq(Mux(bus.readable, OKAY, SLVERR)),
+                self.s_axil_rdata.eq(bus.read_data),
+            ]
+        answered = self.s_axil_bvalid & self.s_axil_bready | self.s_axil_rvalid & self.s_axil_rready
+        with m.If(answered):
+            m.d.sync += [busy.eq(0), self.s_axil_bvalid.eq(0), self.s_axil_rvalid.eq(0)]

@@ -1,0 +1,89 @@
+"""Register maps, and the plain bus on which a core serves one."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth import Const, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..logic import log2, select
+
+ADDRESS_BITS = 20
+
+#: One access, as the host sees it. `address` counts bytes. It and `write_data` are steady from
+#: two cycles before `write` pulses, which is also when `read_data` and the verdicts are sampled.
+BUS = wiring.Signature(
+    {
+        "address": Out(ADDRESS_BITS),
+        "write": Out(1),
+        "write_data": Out(32),
+        "read_data": In(32),
+        "readable": In(1),
+        "writable": In(1),
+    }
+)
+
+#: A byte address and the 32-bit word to write there.
+Write = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Register:
+    """A 32-bit register, or a table of `words` of them; once for each slot if it has a `stride`.
+
+    `words` and `stride` are powers of two, and each table is aligned to its size.
+    """
+
+    name: str
+    offset: int
+    access: str
+    meaning: str
+    words: int = 1
+    stride: int = 0
+
+    def address(self, slot: int = 0, word: int = 0) -> int:
+        return self.offset + slot * self.stride + 4 * word
+
+    def slot(self, bus: Any, slots: int) -> Value:
+        return bus.address[log2(self.stride) :][: log2(slots)]
+
+    def word(self, bus: Any, words: int) -> Value:
+        return bus.address[2:][: log2(words)]
+
+    def decode(self, m: Module, bus: Any, slots: int = 1, words: int | None = None) -> Signal:
+        """Whether the bus addressed this register in the last cycle."""
+        free = (slots - 1) * self.stride | 4 * (words or self.words) - 1
+        hit = Signal(name=f"at_{self.name.lower()}")
+        m.d.sync += hit.eq(bus.address & ~Const(free, ADDRESS_BITS) == self.offset)
+        return hit
+
+
+IDENTITY = Register("IDENTITY", 0x0, "read", "Which core this is, as four ASCII letters.")
+FRAMES = Register("FRAMES", 0x4, "read", "Frames put out since reset, modulo 2^32.")
+REFUSED = Register("REFUSED", 0x8, "read", "How many of them were refused, modulo 2^32.")
+SLOTS = Register("SLOTS", 0xC, "read", "How many codes or links the tables hold.")
+COMMON = (IDENTITY, FRAMES, REFUSED, SLOTS)
+
+
+def identity_word(letters: str) -> int:
+    return int.from_bytes(letters.encode("ascii"), "big")
+
+
+def serve_common(
+    m: Module, bus: Any, identity: str, slots: int, finished: Value, refused: Value
+) -> None:
+    """Serve the registers that every core has. `refused` counts only with `finished`."""
+    frames, refusals, events = Signal(32), Signal(32), Signal(2)
+    m.d.sync += [
+        events[0].eq(finished),
+        events[1].eq(finished & refused),
+        frames.eq(frames + events[0]),
+        refusals.eq(refusals + events[1]),
+    ]
+    values = (identity_word(identity), frames, refusals, slots)
+    hits = [register.decode(m, bus) for register in COMMON]
+    m.d.comb += [
+        bus.read_data.eq(select(zip(hits, values, strict=True))),
+        bus.readable.eq(select((hit, 1) for hit in hits)),
+    ]

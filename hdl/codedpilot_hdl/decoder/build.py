@@ -1,0 +1,86 @@
+"""What is fixed when a decoder is built, and the shapes that follow from it."""
+
+from dataclasses import dataclass, field
+
+from amaranth.lib import data, enum
+
+from codedpilot import Arithmetic, InputError
+from codedpilot.errors import check_integer, check_power_of_two
+from codedpilot.polar.tree import MAX_LENGTH
+
+from ..logic import log2
+
+MIN_LENGTH = 4
+#: The frozen set is stored in words of this many bits, and no node may span two.
+MASK_BITS = 32
+
+
+class Refusal(enum.Flag, shape=2):  # type: ignore[call-arg]
+    """Why a frame was not processed. A refused frame is answered by one beat of zeros."""
+
+    FRAMING = 1  # its last beat came too early or too late
+    UNLOADED = 2  # its slot of the tables is empty
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecoderBuild:
+    """Parameters of the decoder core. Only `arithmetic` changes any output bit."""
+
+    arithmetic: Arithmetic = field(default_factory=Arithmetic)
+    #: f or g results in each cycle.
+    lanes: int = 32
+    max_length: int = MAX_LENGTH
+    #: At most `lanes` of them are used.
+    llrs_per_beat: int = 8
+    #: Slots in the code table.
+    codes: int = 8
+    #: Adder or comparator levels of a node between registers: more saves cycles and costs clock.
+    node_levels_per_cycle: int = 2
+
+    def __post_init__(self) -> None:
+        check_power_of_two("max_length", self.max_length, 64, MAX_LENGTH)
+        check_power_of_two("lanes", self.lanes, 2, self.max_length // 2)
+        check_power_of_two("llrs_per_beat", self.llrs_per_beat, 1, MASK_BITS)
+        check_power_of_two("codes", self.codes, 2, 256)
+        check_integer("node_levels_per_cycle", self.node_levels_per_cycle, 1, 5)
+        for name, size in self.arithmetic.node_limits._asdict().items():
+            if size > MASK_BITS:
+                raise InputError(f"{name}_size = {size} is above the core's limit of {MASK_BITS}")
+
+    @property
+    def beat(self) -> int:
+        """LLRs in each input beat."""
+        return min(self.llrs_per_beat, self.lanes)
+
+    @property
+    def node_size(self) -> int:
+        """The width of the logic that decides nodes."""
+        return max(MIN_LENGTH, *self.arithmetic.node_limits)
+
+    @property
+    def levels(self) -> int:
+        """A node at level s has 2^s bits. This is the level of the longest code."""
+        return log2(self.max_length)
+
+    @property
+    def padded_level(self) -> int:
+        """Frames up to this level are decoded as the second half of a code twice as long.
+
+        With LLRs of 0 in its frozen first half, one g step copies the frame into the tree. So no
+        root is ever a leaf, and no beat spans both halves of a root.
+        """
+        return log2(max(self.node_size, self.beat))
+
+    @property
+    def rows(self) -> int:
+        """Words of `lanes` LLRs in half of the longest code."""
+        return self.max_length // (2 * self.lanes)
+
+
+def llr_layout(bits: int) -> data.StructLayout:
+    """Sign and magnitude, which halves the cost of f. Negative zero counts as zero."""
+    return data.StructLayout({"magnitude": bits - 1, "negative": 1})
+
+
+def llr_word(bits: int, count: int) -> data.ArrayLayout:
+    return data.ArrayLayout(llr_layout(bits), count)

@@ -1,0 +1,95 @@
+"""Deciding a whole leaf at once."""
+
+from collections.abc import Callable
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from codedpilot.polar.tree import Kind
+
+from ..logic import log2, register, select, wire
+from .build import DecoderBuild, llr_word
+
+
+def tree_heads(
+    m: Module, row: list[Any], combine: Callable[[Any, Any, int], Any], levels_per_cycle: int
+) -> list[Any]:
+    """Reduce `row` in pairs. Entry s of the result covers its first 2^s items."""
+    heads = [row[0]]
+    for level in range(log2(len(row))):
+        if level and level % levels_per_cycle == 0:
+            row = [register(m, item) for item in row]
+        row = [combine(a, b, level) for a, b in zip(row[0::2], row[1::2], strict=True)]
+        heads.append(row[0])
+    return heads
+
+
+def to_signed(llr: Any) -> Value:
+    return Cat(llr.magnitude ^ llr.negative.replicate(len(llr.magnitude)), llr.negative).as_signed()
+
+
+class NodeDecider(wiring.Component):
+    """The codeword of a rate-1, repetition or parity node, in the low 2^level bits.
+
+    `llr` must hold still for `wait_cycles`, in the last of which the codeword is ready. `kind`
+    and `level` come a cycle ahead of that one.
+    """
+
+    def __init__(self, build: DecoderBuild) -> None:
+        self._build = build
+        llr = llr_word(build.arithmetic.decoder_bits, build.node_size)
+        super().__init__(
+            {"llr": In(llr), "kind": In(2), "level": In(4), "codeword": Out(build.node_size)}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        limits = self._build.arithmetic.node_limits
+        hard = wire(m, Cat(llr.negative & llr.magnitude.any() for llr in self.llr))
+
+        def chosen(kind: Kind, level: int) -> Value:
+            return register(m, (self.kind == kind) & (self.level == level))
+
+        repeated = select(
+            (chosen(Kind.REPETITION, level), negative)
+            for level, negative in enumerate(self._sum_signs(m, limits.repetition), start=1)
+        )
+        flips = select(
+            (chosen(Kind.PARITY, level), hard[: 1 << level].xor() << weakest.index[:level])
+            for level, weakest in enumerate(self._weakest(m, limits.parity))
+            if level >= 2
+        )
+        own = Mux(register(m, self.kind == Kind.REPETITION), 0, hard)
+        m.d.comb += self.codeword.eq(own ^ flips | wire(m, repeated).replicate(len(hard)))
+        return m
+
+    def _sum_signs(self, m: Module, size: int) -> list[Value]:
+        """Whether the exact sum of the first 2, 4, 8, ... LLRs is negative."""
+        llrs = list(self.llr)[:size]
+        # Ones' complement is one short for each negative LLR. Each adder takes one of those as its
+        # carry, which leaves only that of the first LLR for the comparison at the end.
+        carries = [llr.negative for llr in llrs]
+
+        def add(a: Any, b: Any, level: int) -> Any:
+            total = Cat(1, a.sum).as_signed() + Cat(b.owed, b.sum).as_signed()
+            return pair(total[1:].as_signed(), a.owed)
+
+        def pair(total: Value, owed: Value) -> Any:
+            return wire(m, Cat(total, owed), data.StructLayout({"sum": total.shape(), "owed": 1}))
+
+        row = [pair(to_signed(llr), carry) for llr, carry in zip(llrs, carries, strict=True)]
+        heads = tree_heads(m, row, add, self._build.node_levels_per_cycle)[1:]
+        return [head.sum[-1] & ~(head.owed & head.sum.all()) for head in heads]
+
+    def _weakest(self, m: Module, size: int) -> list[Any]:
+        """The least magnitude of the first 1, 2, 4, ... LLRs, and the first index that has it."""
+        bits = self._build.arithmetic.decoder_bits - 1
+        entry = data.StructLayout({"magnitude": bits, "index": log2(size)})
+
+        def lesser(a: Any, b: Any, level: int) -> Any:
+            return wire(m, Mux(b.magnitude < a.magnitude, b, a), entry)
+
+        row = [wire(m, self.llr[i].magnitude | i << bits, entry) for i in range(size)]
+        return tree_heads(m, row, lesser, self._build.node_levels_per_cycle)

@@ -1,0 +1,71 @@
+"""The output side: from leaves' codewords to bytes of information bits."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from codedpilot.polar.tree import Kind
+
+from ..logic import log2, lookup, polar_transform, wire
+from ..streams import frames, has_space
+from .build import Refusal
+
+BYTE_STREAM = frames(8, Refusal)
+
+
+def decision_layout(node_size: int) -> data.StructLayout:
+    """A decided leaf, or with `end` set the close of a frame."""
+    return data.StructLayout(
+        {"codeword": node_size, "kind": 2, "level": 3, "end": 1, "refusal": Refusal}
+    )
+
+
+class Packer(wiring.Component):
+    """Packs up to 8 bits a cycle, the first bit lowest, and pads a frame's last byte with 0."""
+
+    def __init__(self, node_size: int) -> None:
+        self._size = node_size
+        super().__init__(
+            {"i": In(stream.Signature(decision_layout(node_size))), "o": Out(BYTE_STREAM)}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        leaf, out = self.i.payload, self.o.payload
+        sizes = [1 << level for level in range(log2(self._size) + 1)]
+        codeword = wire(m, leaf.codeword & lookup(leaf.level, [(1 << size) - 1 for size in sizes]))
+        u = wire(m, polar_transform(codeword))
+
+        # The information bits of the leaf in hand that have not been packed yet.
+        valid, end, refusal = Signal(), Signal(), Signal(Refusal)
+        bits, count = Signal(self._size), Signal(range(self._size + 1))
+        # A full byte is held back until it is known whether it is the last.
+        held, filled = Signal(8), Signal(range(9))
+
+        space = has_space(m, self.o)
+        with m.If(valid & space):
+            merged = wire(m, held | bits[:8] << filled)
+            total = wire(m, filled + Mux(count > 8, 8, count))
+            m.d.sync += [out.data.eq(merged), out.last.eq(end), out.user.eq(refusal)]
+            m.d.sync += [bits.eq(bits >> 8), count.eq(count - 8)]
+            with m.If(end):
+                m.d.sync += [self.o.valid.eq(1), held.eq(0), filled.eq(0)]
+            with m.Elif(total > 8):
+                m.d.sync += [self.o.valid.eq(1), held.eq(merged >> 8), filled.eq(total - 8)]
+            with m.Else():
+                m.d.sync += [held.eq(merged), filled.eq(total)]
+
+        m.d.comb += self.i.ready.eq(~valid | space & (count <= 8))
+        with m.If(self.i.ready):
+            m.d.sync += Cat(valid, end, refusal).eq(Cat(self.i.valid, leaf.end, leaf.refusal))
+            with m.If(leaf.end):
+                m.d.sync += [bits.eq(0), count.eq(0)]
+            with m.Elif(leaf.kind == Kind.REPETITION):
+                m.d.sync += [bits.eq(codeword[0]), count.eq(1)]
+            with m.Elif(leaf.kind == Kind.PARITY):
+                m.d.sync += [bits.eq(u[1:]), count.eq(lookup(leaf.level, [n - 1 for n in sizes]))]
+            with m.Else():
+                m.d.sync += [bits.eq(u), count.eq(lookup(leaf.level, sizes))]
+        return m

@@ -1,0 +1,153 @@
+"""From a frozen set to the leaves of its decoding tree."""
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from codedpilot.polar.tree import Kind
+
+from ..logic import bit_length, log2, lookup, register, select, wire
+from ..streams import Queue
+from .build import MASK_BITS, DecoderBuild
+from .loader import job_stream
+from .table import frozen_port
+
+_SHAPE = data.StructLayout({"kind": 2, "level": 3})
+
+
+def leaf_layout(build: DecoderBuild) -> data.StructLayout:
+    return data.StructLayout(
+        {
+            "end": 1,  # not a leaf: the frame is over
+            "kind": 2,
+            "level": 3,
+            "offset": build.levels,
+            "first": 1,  # of its frame
+            "top": 4,  # the level at which its path leaves that of the leaf before it
+            "from_root": 1,  # ... which is just below the root
+        }
+    )
+
+
+class Scanner(wiring.Component):
+    """Lists the leaves of `polar.tree.leaves` that are not rate-0, then an end mark.
+
+    It finds a leaf, or passes 16 frozen bits, in each cycle. Its queue lets it work ahead of the
+    decoder, into the next frame.
+    """
+
+    def __init__(self, build: DecoderBuild) -> None:
+        self._build = build
+        self._chunk = max(build.node_size, 16)
+        super().__init__(
+            {
+                "job": In(job_stream(build)),
+                "frozen": Out(frozen_port(build)),
+                "o": Out(stream.Signature(leaf_layout(build))),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.queue = queue = Queue(leaf_layout(self._build), depth=16, slack=3)
+        wiring.connect(m, queue.o, wiring.flipped(self.o))
+
+        # The chunk in hand: where its remaining leaves start, and what they are.
+        advance = Signal()
+        mask, tag = self._fetch(m, advance)
+        found, found_shapes = self._classify(m, mask, tag.level)
+        starts, held = Signal(self._chunk), Signal.like(tag)
+        shapes = register(m, found_shapes, data.ArrayLayout(_SHAPE, self._chunk), advance)
+        lowest = wire(m, Cat(starts[i] & ~starts[:i].any() for i in range(self._chunk)))
+        m.d.comb += advance.eq(queue.room & ~(starts & ~lowest).any())
+        with m.If(advance):
+            m.d.sync += [starts.eq(Mux(tag.valid & ~tag.end, found, 0)), held.eq(tag)]
+        with m.Elif(queue.room):
+            m.d.sync += starts.eq(starts & ~lowest)
+
+        picked = Signal()
+        m.d.sync += picked.eq(queue.room & (starts.any() | held.valid & held.end))
+        shape = register(m, select(zip(lowest, shapes, strict=True)), _SHAPE)
+        position = wire(m, select(zip(lowest, range(self._chunk), strict=True)), log2(self._chunk))
+        self._describe(m, queue.i, picked, register(m, held), register(m, position), shape)
+        return m
+
+    def _fetch(self, m: Module, advance: Value) -> tuple[Value, Any]:
+        """Read one chunk of the frozen set at each `advance`, and after the last an end mark."""
+        build, job = self._build, self.job.payload
+        index = Signal(range(build.max_length // self._chunk))
+        tag = Signal(data.StructLayout({"valid": 1, "end": 1, "level": 4, "index": len(index)}))
+        past_last = Signal()
+        lasts = [max((1 << n) // self._chunk, 1) - 1 for n in range(build.levels + 1)]
+        ends = past_last | (job.level == 0)
+        parts = log2(MASK_BITS // self._chunk)
+        m.d.comb += [
+            self.frozen.addr.eq(Cat(index[parts:], job.code)),
+            self.frozen.en.eq(advance),
+            self.job.ready.eq(advance & ends),
+        ]
+        with m.If(advance):
+            m.d.sync += tag.eq(Cat(self.job.valid, ends, job.level, index))
+            with m.If(self.job.valid):
+                m.d.sync += index.eq(Mux(ends, 0, index + 1))
+                m.d.sync += past_last.eq(~ends & (index == lookup(job.level, lasts)))
+
+        later = Signal.like(tag)
+        with m.If(advance):
+            m.d.sync += later.eq(tag)
+        beyond = Cat(tag.level < i.bit_length() for i in range(self._chunk))
+        mask = self.frozen.data.word_select(tag.index[:parts], self._chunk) | beyond
+        return register(m, mask, enable=advance), later
+
+    def _classify(self, m: Module, frozen: Value, code_level: Value) -> tuple[Value, Value]:
+        """`polar.tree.classify` for every node of a chunk at once."""
+        limits = self._build.arithmetic.node_limits
+        found: list[list[tuple[Value, int]]] = [[] for _ in range(self._chunk)]
+
+        def visit(offset: int, level: int, reached: Value) -> None:
+            size = 1 << level
+            bits = frozen[offset : offset + size]
+            patterns = {
+                Kind.RATE1: (size <= limits.rate1, 0),
+                Kind.REPETITION: (2 <= size <= limits.repetition, (1 << size - 1) - 1),
+                Kind.PARITY: (4 <= size <= limits.parity, 1),
+            }
+            matches = {
+                kind: wire(m, reached & (bits == pattern) & (code_level >= level))
+                for kind, (allowed, pattern) in patterns.items()
+                if allowed
+            }
+            found[offset] += [(match, kind | level << 2) for kind, match in matches.items()]
+            if level:
+                onward = wire(m, reached & ~Cat(matches.values()).any())
+                visit(offset, level - 1, onward)
+                visit(offset + size // 2, level - 1, onward)
+
+        visit(0, log2(self._chunk), Const(1))
+        starts = Cat(Cat(match for match, _ in options).any() for options in found)
+        return starts, Cat(wire(m, select(options), _SHAPE) for options in found)
+
+    def _describe(
+        self, m: Module, output: Any, valid: Value, tag: Any, position: Value, shape: Any
+    ) -> None:
+        """Work out where in the tree the way to each leaf begins."""
+        build, leaf = self._build, output.payload
+        padded = tag.level <= build.padded_level
+        offset = wire(m, Cat(position, tag.index) | Mux(padded, 1 << tag.level, 0), build.levels)
+        below_root = wire(m, tag.level - ~padded, 4)
+        first = Signal(init=1)
+        fork = bit_length((offset ^ leaf.offset)[1:])
+        m.d.sync += output.valid.eq(valid)
+        with m.If(valid):
+            m.d.sync += [
+                first.eq(tag.end),
+                leaf.end.eq(tag.end),
+                leaf.kind.eq(shape.kind),
+                leaf.level.eq(shape.level),
+                leaf.offset.eq(offset),
+                leaf.first.eq(first),
+                leaf.top.eq(Mux(first, below_root, fork)),
+                leaf.from_root.eq(first | (offset ^ leaf.offset).bit_select(below_root, 1)),
+            ]

@@ -1,0 +1,114 @@
+"""From leaves to the steps of the datapath, one in each cycle."""
+
+from typing import Any
+
+from amaranth import Module, Signal, Value
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from codedpilot.polar.tree import Kind
+
+from ..logic import log2, lookup, select
+from .build import DecoderBuild, Refusal
+from .scanner import leaf_layout
+
+
+def step_layout(build: DecoderBuild) -> data.StructLayout:
+    """A step with no flag set does nothing."""
+    return data.StructLayout(
+        {
+            "compute": 1,  # one word of the node at `level` on the way to the leaf at `offset`
+            "right": 1,  # with g, not f
+            "from_root": 1,  # its parent is the frame itself
+            "after_leaf": 1,  # its left sibling has just been decided; else that is all frozen
+            "is_leaf": 1,  # the node is the leaf, of this `kind`
+            "decide": 1,  # the leaf's codeword is ready in this step
+            "end": 1,  # of the frame, with this `refusal`
+            "level": 4,
+            "word": range(build.rows),
+            "offset": build.levels,
+            "kind": 2,
+            "refusal": Refusal,
+        }
+    )
+
+
+def words_at(build: DecoderBuild, level: int) -> int:
+    return max((1 << level) // build.lanes, 1)
+
+
+def wait_cycles(build: DecoderBuild, kind: Kind, level: int) -> int:
+    """The cycles that a leaf adds. Rate-1 bits are taken straight off the lanes if they fit."""
+    if kind is Kind.RATE1:
+        return int(words_at(build, level) > 1)
+    return -(-level // build.node_levels_per_cycle)
+
+
+class Sequencer(wiring.Component):
+    """Walks down the tree to each leaf: g where a bit of its offset is 1, f where it is 0.
+
+    The datapath never stalls. Instead no new leaf is begun unless there is `room` for its bits.
+    """
+
+    def __init__(self, build: DecoderBuild) -> None:
+        self._build = build
+        super().__init__(
+            {
+                "i": In(stream.Signature(leaf_layout(build))),
+                "loaded": In(1),
+                "refusal": In(Refusal),
+                "room": In(1),
+                "step": Out(step_layout(build)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        build, leaf, step = self._build, self.i.payload, self.step
+        leaf_level, waits = Signal(3), Signal(3)
+        words_left = Signal(range(build.rows))
+
+        def begin_node(level: Value, offset: Value, target: Value) -> None:
+            m.d.sync += [
+                step.level.eq(level),
+                step.word.eq(0),
+                step.right.eq(offset.bit_select(level, 1)),
+                step.is_leaf.eq(level == target),
+                words_left.eq(lookup(level, [words_at(build, n) - 1 for n in range(build.levels)])),
+            ]
+
+        node_done = words_left == 0
+        leaf_done = ~step.compute | step.is_leaf & node_done
+        m.d.comb += step.decide.eq((waits == 0) & step.is_leaf & node_done)
+        # An end step releases the frame, so `loaded` tells of the next one only after it.
+        m.d.comb += self.i.ready.eq(leaf_done & (waits == 0) & self.room & self.loaded & ~step.end)
+
+        with m.If(~node_done):
+            m.d.sync += [step.word.eq(step.word + 1), words_left.eq(words_left - 1)]
+        with m.Elif(~leaf_done):
+            begin_node((step.level - 1)[:4], step.offset, leaf_level)
+            m.d.sync += [step.from_root.eq(0), step.after_leaf.eq(0)]
+        with m.Elif(waits != 0):
+            m.d.sync += [step.compute.eq(0), step.after_leaf.eq(0), waits.eq(waits - 1)]
+        with m.Elif(self.i.valid & self.i.ready & ~leaf.end & (self.refusal.as_value() == 0)):
+            begin_node(leaf.top, leaf.offset, leaf.level)
+            m.d.sync += [
+                step.compute.eq(1),
+                step.from_root.eq(leaf.from_root),
+                step.after_leaf.eq(~leaf.first),
+                step.offset.eq(leaf.offset),
+                step.kind.eq(leaf.kind),
+                leaf_level.eq(leaf.level),
+                waits.eq(self._waits(leaf)),
+            ]
+        with m.Else():
+            m.d.sync += [step.compute.eq(0), step.after_leaf.eq(0), step.is_leaf.eq(0)]
+        m.d.sync += [step.end.eq(self.i.valid & self.i.ready & leaf.end), step.refusal.eq(self.refusal)]
+        return m
+
+    def _waits(self, leaf: Any) -> Value:
+        return select(
+            ((leaf.kind == kind) & (leaf.level == level), wait_cycles(self._build, kind, level))
+            for kind in (Kind.RATE1, Kind.REPETITION, Kind.PARITY)
+            for level in range(log2(self._build.node_size) + 1)
+        )

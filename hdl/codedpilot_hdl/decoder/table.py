@@ -1,0 +1,89 @@
+"""The code table: its registers, and the writes that load a code."""
+
+from typing import Any
+
+import numpy as np
+from amaranth import Cat, Module
+from amaranth.lib import memory, wiring
+from amaranth.lib.wiring import In, Out
+from numpy.typing import ArrayLike
+
+from codedpilot import InputError
+from codedpilot.errors import check_integer
+from codedpilot.polar.code import as_frozen
+
+from ..bus.registers import BUS, COMMON, Register, Write
+from ..logic import log2, register, select
+from .build import MASK_BITS, MIN_LENGTH, DecoderBuild
+
+CODE_LENGTH = Register(
+    "CODE_LENGTH", 0x10000, "write", "N, a power of two from 4 up; 0 empties the slot.", stride=0x100
+)
+CODE_FROZEN = Register(
+    "CODE_FROZEN",
+    0x10080,
+    "write",
+    "Bit b of word w is 1 if u[32w + b] is frozen.",
+    words=32,
+    stride=0x100,
+)
+REGISTERS = (*COMMON, CODE_LENGTH, CODE_FROZEN)
+
+
+def code_writes(build: DecoderBuild, slot: int, frozen: ArrayLike) -> list[Write]:
+    """The register writes that load a frozen set into a slot."""
+    mask = as_frozen(frozen)
+    check_integer("slot", slot, 0, build.codes - 1)
+    if not MIN_LENGTH <= mask.size <= build.max_length:
+        raise InputError(
+            f"a code of length {mask.size} is outside this build, which takes {MIN_LENGTH} to "
+            f"max_length = {build.max_length}"
+        )
+    words = np.packbits(np.pad(mask, (0, -mask.size % MASK_BITS)), bitorder="little").view("<u4")
+    writes = [(CODE_FROZEN.address(slot, i), int(word)) for i, word in enumerate(words)]
+    return [*writes, (CODE_LENGTH.address(slot), mask.size)]
+
+
+def read_port(address_bits: int, data_bits: int) -> wiring.Signature:
+    """A synchronous read, from the reader's side."""
+    return wiring.Signature({"addr": Out(address_bits), "en": Out(1), "data": In(data_bits)})
+
+
+def level_port(build: DecoderBuild) -> wiring.Signature:
+    """log2 N of a slot, or 0 if it is empty."""
+    return read_port(log2(build.codes), 4)
+
+
+def frozen_port(build: DecoderBuild) -> wiring.Signature:
+    """A word of a frozen set; the slot is the top of the address."""
+    return read_port(log2(build.codes * build.max_length // MASK_BITS), MASK_BITS)
+
+
+class CodeTable(wiring.Component):
+    """The length and the frozen set of each slot. Reset leaves them loaded."""
+
+    def __init__(self, build: DecoderBuild) -> None:
+        self._build = build
+        ports = {"level": In(level_port(build)), "frozen": In(frozen_port(build))}
+        super().__init__({"bus": In(BUS), **ports})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        bus, codes = self.bus, self._build.codes
+        words = self._build.max_length // MASK_BITS
+        levels = range(log2(MIN_LENGTH), self._build.levels + 1)
+        level = register(m, select((bus.write_data == 1 << n, n) for n in levels), 4)
+        at_length = CODE_LENGTH.decode(m, bus, codes) & (level.any() | register(m, bus.write_data == 0))
+        at_frozen = CODE_FROZEN.decode(m, bus, codes, words)
+        slot = CODE_LENGTH.slot(bus, codes)
+        m.d.comb += bus.writable.eq(at_length | at_frozen)
+
+        for name, hit, address, value in (
+            ("level", at_length, slot, level),
+            ("frozen", at_frozen, Cat(CODE_FROZEN.word(bus, words), slot), bus.write_data),
+        ):
+            m.submodules[name] = ram = memory.Memory(shape=len(value), depth=1 << len(address), init=[])
+            write, read, port = ram.write_port(), ram.read_port(), getattr(self, name)
+            m.d.comb += [write.addr.eq(address), write.data.eq(value), write.en.eq(bus.write & hit)]
+            m.d.comb += [read.addr.eq(port.addr), read.en.eq(port.en), port.data.eq(read.data)]
+        return m

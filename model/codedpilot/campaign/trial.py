@@ -1,0 +1,108 @@
+"""One slice of a Monte Carlo run: send numbered frames and count what goes wrong."""
+
+from collections.abc import Callable
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from ..arrays import Bits, Flags, Reals
+from ..channel import Channel, noise_variance
+from ..errors import check_choice, check_integer
+from ..fixed.constants import constants
+from ..floating import receiver as floating
+from ..kernels.decoder import Decoder
+from ..kernels.layout import Planes, Rows, to_planes
+from ..kernels.receiver import FixedReceiver
+from ..kernels.simd import LANES
+from ..kernels.source import MAX_SEED
+from ..kernels.transmitter import draw_packets
+from ..link.settings import Link
+from ..polar.rules import Rules
+
+MAX_FRAMES = 2**44
+
+
+@dataclass(frozen=True)
+class Counts:
+    """A frame is in error unless all of message‖CRC comes back.
+
+    Pilot errors are those with a wrong pilot bit; data errors are the rest. Undetected errors, of
+    either kind, pass the CRC.
+    """
+
+    frames: int = 0
+    pilot_errors: int = 0
+    data_errors: int = 0
+    undetected_errors: int = 0
+
+    @property
+    def errors(self) -> int:
+        return self.pilot_errors + self.data_errors
+
+    def __add__(self, other: "Counts") -> "Counts":
+        return Counts(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Everything but the SNR that decides the fate of a numbered frame.
+
+    Messages, gains and noise depend on the seed alone. So two experiments with the same seed
+    differ only by their settings, and compare far more finely than their error counts suggest.
+    """
+
+    link: Link
+    channel: Channel = Channel()  # noqa: RUF009 (frozen)
+    arithmetic: str = "fixed"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        check_choice("arithmetic", self.arithmetic, ("fixed", "float"))
+        check_integer("seed", self.seed, 0, MAX_SEED)
+        if self.arithmetic == "fixed":
+            constants(self.link)
+
+    def count(self, snr_db: float, start: int, stop: int) -> Counts:
+        """Simulate frames `start` to `stop` - 1."""
+        link = self.link
+        receive = self._fixed() if self.arithmetic == "fixed" else self._floating(snr_db)
+        in_pilots = link.blocks * link.pilot_bits
+        pilot_errors = data_errors = undetected = 0
+        for first in range(start - start % LANES, stop, LANES):
+            packets = draw_packets(link, self.channel, snr_db, self.seed, first // LANES)
+            protected, crc_ok = receive(packets.samples)
+            wrong = protected ^ packets.protected
+            wanted = (1 << min(stop - first, LANES)) - (1 << max(start - first, 0))
+            pilot = int(np.bitwise_or.reduce(wrong[:in_pilots])) & wanted
+            data = int(np.bitwise_or.reduce(wrong[in_pilots:])) & wanted & ~pilot
+            pilot_errors += pilot.bit_count()
+            data_errors += data.bit_count()
+            undetected += ((pilot | data) & crc_ok).bit_count()
+        return Counts(stop - start, pilot_errors, data_errors, undetected)
+
+    def _fixed(self) -> Callable[[Rows], tuple[Planes, int]]:
+        receiver = FixedReceiver(self.link)
+
+        def receive(samples: Rows) -> tuple[Planes, int]:
+            stages = receiver.receive_rows(receiver.quantise(samples))
+            pilots = [stages["pilot_message"].ravel()] if self.link.pilot_code else []
+            return np.concatenate([*pilots, stages["data_decoded"]]), int(stages["crc_ok"])
+
+        return receive
+
+    def _floating(self, snr_db: float) -> Callable[[Rows], tuple[Planes, int]]:
+        link = self.link
+        codes = filter(None, (link.pilot_code, link.data_code))
+        decoders = {code.frozen.tobytes(): Decoder(code.frozen, Rules()) for code in codes}
+        variance = noise_variance(snr_db) * self.channel.level**2
+
+        def decode(llr: Reals, frozen: Flags) -> Bits:
+            return decoders[frozen.tobytes()].decode(llr)
+
+        def receive(samples: Rows) -> tuple[Planes, int]:
+            packets = np.ascontiguousarray(samples.T, np.float64).view(np.complex128)
+            result = floating.run(link, packets, variance, decode)
+            protected = np.hstack([result.pilot_message.reshape(LANES, -1), result.data_decoded])
+            return to_planes(protected), int(to_planes(result.crc_ok.astype(np.uint8))[0])
+
+        return receive

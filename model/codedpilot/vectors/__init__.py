@@ -1,0 +1,6 @@
+"""Golden vectors: every stage's words as `$readmemh` files. docs/vectors.md gives the format."""
+
+from .generate import generate_vectors
+from .reader import VectorSet, load_vectors
+
+__all__ = ["VectorSet", "generate_vectors", "load_vectors"]

@@ -1,0 +1,153 @@
+"""The cocotb test. It runs inside the simulator and plays a script against an `AxiTop`."""
+
+import logging
+import os
+import pickle
+import random
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.triggers import ClockCycles, SimTimeoutError, with_timeout
+from cocotb.utils import get_sim_steps
+from cocotbext.axi import (
+    AxiLiteBus,
+    AxiLiteMaster,
+    AxiResp,
+    AxiStreamBus,
+    AxiStreamFrame,
+    AxiStreamSink,
+    AxiStreamSource,
+)
+
+from codedpilot_hdl.bus.registers import Write
+
+from .script import Action, Check, Exchange, Load, Mismatch, Outcome, Traffic
+
+_PERIOD_NS = 10
+#: A core that is silent for this many cycles, beyond 50 for each input beat, has hung.
+_PATIENCE = 100_000
+_ENOUGH_MISMATCHES = 10
+
+
+class Bench:
+    def __init__(self, dut: Any, seed: int) -> None:
+        self.dut, self.outcome, self.random = dut, Outcome(), random.Random(seed)
+        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
+        timing = {"clock": dut.aclk, "reset": dut.aresetn, "reset_active_level": False}
+        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), byte_lanes=1, **timing)
+        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), byte_lanes=1, **timing)
+        self.registers = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), **timing)
+
+    async def play(self, script: Sequence[Action]) -> None:
+        await self.reset(4)
+        for action in script:
+            match action:
+                case Load():
+                    await self.load(action.writes, action.refused)
+                case Check():
+                    await self.check(action)
+                case Traffic():
+                    if not await self.exchange(action):
+                        return
+
+    async def reset(self, cycles: int) -> None:
+        self.dut.aresetn.value = 0
+        self.source.clear()
+        await ClockCycles(self.dut.aclk, cycles)
+        self.sink.clear()
+        self.dut.aresetn.value = 1
+        await ClockCycles(self.dut.aclk, 1)
+
+    async def load(self, writes: Sequence[Write], refused: bool | None) -> None:
+        expected = AxiResp.SLVERR if refused else AxiResp.OKAY
+        for address, word in writes:
+            reply = await self.patiently(self.registers.write(address, word.to_bytes(4, "little")))
+            if refused is not None:
+                self.expect("write response", address, expected, reply.resp)
+
+    async def check(self, check: Check) -> None:
+        reply = await self.patiently(self.registers.read(check.address, 4))
+        response = AxiResp.SLVERR if check.expected is None else AxiResp.OKAY
+        self.expect("read response", check.address, response, reply.resp)
+        if check.expected is not None:
+            self.expect("read", check.address, check.expected, int.from_bytes(reply.data, "little"))
+
+    def expect(self, stage: str, address: int, expected: int, actual: int) -> None:
+        if expected != actual:
+            self.outcome.mismatches.append(
+                Mismatch("(registers)", stage, address, int(expected), int(actual))
+            )
+
+    async def patiently(self, event: Any, beats: int = 0) -> Any:
+        return await with_timeout(event, (_PATIENCE + 50 * beats) * _PERIOD_NS, "ns")
+
+    async def exchange(self, traffic: Traffic) -> bool:
+        """Returns whether there is any sense in going on."""
+        for port, share in ((self.source, traffic.source_pause), (self.sink, traffic.sink_pause)):
+            port.set_pause_generator(self.pauses(share) if share else None)
+            port.pause = False
+        sent: list[int] = []
+        for exchange in traffic.exchanges:
+            self.source.send_nowait(self.frame(exchange, sent))
+        if traffic.reset_after is not None:
+            await ClockCycles(self.dut.aclk, traffic.reset_after)
+            await self.reset(1)
+            return True
+
+        writing = cocotb.start_soon(self.load(traffic.meanwhile, refused=None))
+        ends = []
+        for exchange in traffic.exchanges:
+            try:
+                answer = await self.patiently(self.sink.recv(compact=False), len(exchange.beats))
+            except SimTimeoutError:
+                self.outcome.mismatches.append(exchange.unanswered())
+                return False
+            ends.append(answer.sim_time_end)
+            if traffic.unchecked:
+                continue
+            self.outcome.frames += 1
+            if mismatch := exchange.compare(answer.tdata, self.sink.width, answer.tuser[-1]):
+                self.outcome.mismatches.append(mismatch)
+            if len(self.outcome.mismatches) >= _ENOUGH_MISMATCHES:
+                return False
+        await writing
+        if self.outcome.latency_cycles is None and not (traffic.source_pause or traffic.sink_pause):
+            self.time(sent, ends)
+        return True
+
+    def time(self, sent: list[int], ends: list[int]) -> None:
+        period = get_sim_steps(_PERIOD_NS, "ns")
+        # The source notes a beat when it offers it, which is a cycle before it can be taken.
+        self.outcome.latency_cycles = (ends[0] - sent[0]) // period - 1
+        if len(ends) > 1:
+            self.outcome.cycles_per_frame = (ends[-1] - ends[0]) / period / (len(ends) - 1)
+
+    def frame(self, exchange: Exchange, sent: list[int]) -> AxiStreamFrame:
+        # Only the first beat names the slot; a core must ignore `user` after that.
+        noise = [self.random.getrandbits(len(self.dut.s_axis_tuser)) for _ in exchange.beats[1:]]
+        return AxiStreamFrame(
+            list(exchange.beats),
+            tuser=[exchange.slot, *noise],
+            tx_complete=lambda frame: sent.append(frame.sim_time_end),
+        )
+
+    def pauses(self, share: float) -> Iterator[bool]:
+        """Mostly short stalls, with some long enough to fill every queue of a core."""
+        while True:
+            cycles = self.random.choices((1, 4, 150), weights=(200, 40, 1))[0]
+            yield from [self.random.random() < share] * cycles
+
+
+@cocotb.test()
+async def play_script(dut: Any) -> None:
+    directory = Path(os.environ["CODEDPILOT_BENCH"])
+    script, seed = pickle.loads((directory / "script.pickle").read_bytes())
+    dut.aresetn.value = 0
+    Clock(dut.aclk, _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+    await ClockCycles(dut.aclk, 2)
+    bench = Bench(dut, seed)
+    await bench.play(script)
+    (directory / "outcome.pickle").write_bytes(pickle.dumps(bench.outcome))

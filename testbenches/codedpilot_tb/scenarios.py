@@ -1,0 +1,80 @@
+"""The rough treatment that every core must survive."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from codedpilot_hdl.bus.registers import FRAMES, IDENTITY, REFUSED, Write, identity_word
+from codedpilot_hdl.decoder.build import Refusal
+
+from .script import Action, Check, Exchange, Load, Traffic, Words
+
+
+class Workload(NamedTuple):
+    """Register writes that load a core's tables, and good frames for them."""
+
+    writes: Sequence[Write]
+    exchanges: Sequence[Exchange]
+
+
+def random_pauses(rng: np.random.Generator) -> tuple[float, float]:
+    source, sink = rng.choice([0, 0, 0.3, 0.7], 2).tolist()
+    return source, sink
+
+
+def replay(core: Any, workload: Workload, seed: int) -> list[Action]:
+    """Every frame at full rate, every frame again under stalls, and then the abuse."""
+    return [
+        Check(IDENTITY.address(), identity_word(core.identity)),
+        Load(workload.writes),
+        Traffic(workload.exchanges),
+        Traffic(workload.exchanges, source_pause=0.3, sink_pause=0.5),
+        *robustness(core, workload, np.random.default_rng(seed)),
+    ]
+
+
+def refused(good: Exchange, how: str, beats: Sequence[int], why: Refusal) -> Exchange:
+    status = [Words.of("refusal", why.value, 2)]
+    return replace(good, frame=f"{good.frame} ({how})", beats=beats, data=[], status=status)
+
+
+def robustness(core: Any, workload: Workload, rng: np.random.Generator) -> list[Action]:
+    """Resets, bad framing, an empty slot and table writes under way; good frames follow each."""
+
+    def some(count: int) -> list[Exchange]:
+        return [workload.exchanges[i] for i in rng.integers(len(workload.exchanges), size=count)]
+
+    script: list[Action] = []
+    for _ in range(4):
+        doomed = some(3)
+        cycles = int(rng.integers(1, 3 * sum(len(exchange.beats) for exchange in doomed) + 40))
+        script += [Traffic(doomed, *random_pauses(rng), reset_after=cycles), Traffic(some(2))]
+
+    mixed, refusals = [], 0
+    for good in some(3):
+        beats = list(good.beats)
+        wrong = {"one beat long": [*beats, 0], "twice as long": 2 * beats, "far too long": 9 * beats}
+        if len(beats) > 1:
+            wrong |= {"one beat short": beats[:-1], "cut to one beat": beats[:1]}
+        for how, sent in wrong.items():
+            mixed += [refused(good, how, sent, Refusal.FRAMING), *some(1)]
+        refusals += len(wrong)
+    script += [
+        Traffic(mixed, *random_pauses(rng)),
+        Check(FRAMES.address(), 2 + len(mixed)),  # two came after the last reset
+        Check(REFUSED.address(), refusals),
+    ]
+
+    (good,) = some(1)
+    picks = rng.integers(len(workload.writes), size=(40, 2))
+    scrambled = [(workload.writes[i][0], workload.writes[j][1]) for i, j in picks]
+    return [
+        *script,
+        Load(core.unload_writes(good.slot)),
+        Traffic([refused(good, "slot emptied", good.beats, Refusal.UNLOADED)] * 3),
+        Traffic(some(4), meanwhile=scrambled, unchecked=True),
+        Load(workload.writes),
+        Traffic(some(3)),
+    ]

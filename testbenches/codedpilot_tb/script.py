@@ -1,0 +1,133 @@
+"""What a bench is to do, and what came of it. Nothing here needs a simulator."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from codedpilot_hdl.bus.registers import Write
+
+
+@dataclass(frozen=True)
+class Words:
+    """Expected values of one stage, packed `bits` wide with the first lowest."""
+
+    stage: str
+    values: tuple[int, ...]
+    bits: int
+    signed: bool = False
+
+    @classmethod
+    def of(cls, stage: str, values: ArrayLike, bits: int = 1, signed: bool = False) -> "Words":
+        return cls(stage, tuple(np.ravel(values).astype(np.int64).tolist()), bits, signed)
+
+
+def pack(values: ArrayLike, bits: int, per_beat: int) -> list[int]:
+    """Values as beats, the first value lowest. The last beat is padded with zeros."""
+    flat = np.ravel(values).astype(np.int64)
+    rows = np.pad(flat, (0, -flat.size % per_beat)).reshape(-1, per_beat, 1)
+    planes = (rows >> np.arange(bits) & 1).astype(np.uint8).reshape(len(rows), -1)
+    return [int.from_bytes(row, "little") for row in np.packbits(planes, -1, "little")]
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    frame: str
+    stage: str
+    index: int
+    expected: int
+    #: None if the core did not answer.
+    actual: int | None
+
+    def __str__(self) -> str:
+        actual = "nothing" if self.actual is None else self.actual
+        return (
+            f"frame {self.frame}, stage {self.stage}, index {self.index}: "
+            f"expected {self.expected}, actual {actual}"
+        )
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """One frame into a core, and the frame that must come out; `status` is its last `user`."""
+
+    frame: str
+    slot: int
+    beats: Sequence[int]
+    data: Sequence[Words]
+    status: Sequence[Words]
+
+    def compare(self, beats: Sequence[int], beat_bits: int, user: int) -> Mismatch | None:
+        """The first difference from what a core sent."""
+        used = sum(len(words.values) * words.bits for words in self.data)
+        count = max(-(-used // beat_bits), 1)
+        padding = Words("padding", (0,) * (count * beat_bits - used), 1)
+        data = sum(beat << i * beat_bits for i, beat in enumerate(beats))
+        return (
+            self._first_difference([Words("beats", (count,), 32)], len(beats))
+            or self._first_difference([*self.data, padding], data)
+            or self._first_difference(self.status, user)
+        )
+
+    def unanswered(self) -> Mismatch:
+        first = next(words for words in (*self.data, *self.status) if words.values)
+        return Mismatch(self.frame, first.stage, 0, first.values[0], None)
+
+    def _first_difference(self, expected: Sequence[Words], packed: int) -> Mismatch | None:
+        for words in expected:
+            for index, value in enumerate(words.values):
+                packed, actual = divmod(packed, 1 << words.bits)
+                if words.signed and actual >> words.bits - 1:
+                    actual -= 1 << words.bits
+                if actual != value:
+                    return Mismatch(self.frame, words.stage, index, value, actual)
+        return None
+
+
+@dataclass(frozen=True)
+class Load:
+    """Write registers. Each write must be accepted, or with `refused`, none."""
+
+    writes: Sequence[Write]
+    refused: bool = False
+
+
+@dataclass(frozen=True)
+class Check:
+    """Read a register. An `expected` of None stands for SLVERR."""
+
+    address: int
+    expected: int | None
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """Send frames back to back. Each side pauses for the given share of the cycles, in bursts."""
+
+    exchanges: Sequence[Exchange]
+    source_pause: float = 0
+    sink_pause: float = 0
+    #: Reset the core after this many cycles, and expect nothing more of these frames.
+    reset_after: int | None = None
+    #: Registers to write while the frames are under way, whether or not the core accepts them.
+    meanwhile: Sequence[Write] = ()
+    #: Ask only that each frame is answered.
+    unchecked: bool = False
+
+
+Action = Load | Check | Traffic
+
+
+@dataclass
+class Outcome:
+    """`cycles_per_frame` and `latency_cycles` are of the first traffic that has no pauses.
+
+    The one is the mean time between the ends of its answers. The other runs from the last input
+    beat of its first frame to the last beat of that frame's answer.
+    """
+
+    frames: int = 0
+    mismatches: list[Mismatch] = field(default_factory=list)
+    cycles_per_frame: float | None = None
+    latency_cycles: int | None = None
