@@ -1,0 +1,1 @@
+"""The `codedpilot` command. Heavy imports wait until a command needs them."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import astuple, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ..kernels.receiver import FixedReceiver
 from ..kernels.simd import LANES
 from ..kernels.source import MAX_SEED
 from ..kernels.transmitter import draw_packets
+from ..link.file import link_to_tables
 from ..link.settings import Link
 from ..polar.rules import Rules
 
@@ -61,6 +63,15 @@ class Experiment:
         check_integer("seed", self.seed, 0, MAX_SEED)
         if self.arithmetic == "fixed":
             constants(self.link)
+
+    def settings(self) -> dict[str, Any]:
+        """All that affects the counts, as files record it."""
+        return {
+            "settings": link_to_tables(self.link),
+            "channel": self.channel.settings(),
+            "arithmetic": self.arithmetic,
+            "seed": int(self.seed),
+        }
 
     def count(self, snr_db: float, start: int, stop: int) -> Counts:
         """Simulate frames `start` to `stop` - 1."""

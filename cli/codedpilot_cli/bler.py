@@ -1,0 +1,67 @@
+"""`codedpilot bler`"""
+
+from typing import Annotated
+
+from typer import Option
+
+from . import options
+from .output import print_json, print_table, progress_bar
+
+
+def bler(
+    link: options.LinkFile,
+    snr: Annotated[str, Option(metavar="DB[,DB...]", help="Es/N0: values or START:STEP:STOP.")],
+    arithmetic: Annotated[str, Option(help="fixed or float.")] = "fixed",
+    frames: Annotated[
+        int | None, Option(help="Frames a point; with --errors, the most. [default: 1000000]")
+    ] = None,
+    errors: Annotated[
+        int | None, Option(help="End a point at this many. [default: 100 without --frames]")
+    ] = None,
+    seed: options.Seed = 0,
+    channel: options.ChannelKind = "phase",
+    rician_factor: options.RicianFactor = 10,
+    level_db: options.LevelDb = 0,
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
+    json: options.Json = False,
+) -> None:
+    """Measure block error rates by Monte Carlo simulation."""
+    from codedpilot import Channel, load_link
+    from codedpilot.campaign import Experiment, Point, StopRule, Workers, sweep
+
+    from .parsing import parse_snrs
+
+    snrs_db = parse_snrs(snr)
+    experiment = Experiment(load_link(link), Channel(channel, rician_factor, level_db), arithmetic, seed)
+    if frames is None:
+        stop = StopRule() if errors is None else StopRule(errors=errors)
+    else:
+        stop = StopRule(frames, errors)
+
+    with Workers(workers, scheduler) as pool, progress_bar() as bar:
+        task = bar.add_task("starting", total=len(snrs_db))
+
+        def report(point: Point) -> None:
+            counts = point.counts
+            share = max(counts.frames / stop.frames, counts.errors / (stop.errors or float("inf")))
+            text = f"{point.snr_db:g} dB: {counts.errors} errors in {counts.frames} frames"
+            bar.update(task, description=text, completed=snrs_db.index(point.snr_db) + min(share, 1))
+
+        points = sweep(experiment, snrs_db, stop, workers=pool, report=report)
+
+    records = [point.record() for point in points]
+    if json:
+        print_json({**experiment.settings(), "points": records})
+        return
+    print_table(
+        ("SNR dB", "frames", "errors", "BLER", "95 % interval", "pilot", "data", "undetected"),
+        (
+            (
+                f"{row['snr_db']:g}", row["frames"], row["errors"], f"{row['bler']:.2e}",
+                f"{row['bler_low']:.1e} to {row['bler_high']:.1e}",
+                row["pilot_errors"], row["data_errors"], row["undetected_errors"],
+            )
+            for row in records
+        ),
+    )  # fmt: skip

@@ -1,0 +1,29 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+LinkFile = Annotated[Path, Argument(metavar="LINK", help="A link file.")]
+VectorDirectory = Annotated[Path, Argument(metavar="DIR", help="A vector set.")]
+Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
+Seed = Annotated[int, Option(help="The same seed gives the same result.")]
+
+ChannelKind = Annotated[
+    str, Option("--channel", help="phase (|h| = 1, as in the paper), awgn, rayleigh or rician.")
+]
+RicianFactor = Annotated[float, Option(help="Line-of-sight power over scattered power.")]
+LevelDb = Annotated[float, Option(help="Input level against nominal, in dB.")]
+
+WorkerCount = Annotated[
+    int | None, Option("--workers", help="Local processes. [default: one for each core]")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+Core = Annotated[str, Option(help="decoder.")]
+Lanes = Annotated[int | None, Option(help="The decoder's f and g results in each cycle.")]
+Parameters = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="A build parameter, such as max_length=256."),
+]

@@ -1,0 +1,59 @@
+"""`codedpilot synth`"""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from . import options
+from .output import print_json, status
+
+
+def synth(
+    board: Annotated[str, Option(help="ulx3s-85f or icebreaker.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to build.")],
+    core: options.Core = "decoder",
+    link: Annotated[
+        Path | None, Option(metavar="FILE", help="Build for this link's arithmetic.")
+    ] = None,
+    lanes: options.Lanes = None,
+    parameters: options.Parameters = None,
+    clock_mhz: Annotated[float | None, Option(help="[default: the board's preset]")] = None,
+    seed: Annotated[int, Option(help="The placer's seed.")] = 1,
+    json: options.Json = False,
+) -> None:
+    """Build a bitstream with a core behind the board's UART. Exit 1 if it misses its clock."""
+    from codedpilot import load_link
+    from codedpilot_hdl import make_core
+    from codedpilot_hdl.boards import find_board, synthesize
+
+    from .parsing import build_parameters
+
+    target = find_board(board)
+    preset = target.preset(core)
+    chosen = {**preset.parameters, **build_parameters(lanes, parameters)}
+    design = make_core(core, load_link(link) if link else None, **chosen)
+    with status("starting") as announce:
+        wanted_mhz = preset.clock_mhz if clock_mhz is None else clock_mhz
+        report = synthesize(design, target, output, wanted_mhz, seed, announce)
+
+    if json:
+        print_json(asdict(report))
+    else:
+        print(
+            f"{core} on {board}: {report.lut4} LUT4, {report.registers} registers, "
+            f"{report.ram_blocks} RAM blocks, {report.multipliers} multipliers\n"
+            f"clock {report.clock_mhz:g} MHz, routed for up to {report.fmax_mhz:g} MHz "
+            f"(timing report: {output / 'timing.log'})"
+        )
+        if report.timing_met:
+            print(f"bitstream: {report.bitstream}\nprogram it with: {report.program_command}")
+    if not report.timing_met:
+        print(
+            f"error: the clock of {report.clock_mhz:g} MHz is missed, so there is no bitstream: "
+            f"lower --clock-mhz below {report.fmax_mhz:g} or try another --seed",
+            file=sys.stderr,
+        )
+        raise Exit(1)

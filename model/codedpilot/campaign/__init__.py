@@ -1,0 +1,8 @@
+"""Monte Carlo error rates, on all cores or on a Dask cluster."""
+
+from .statistics import confidence_interval
+from .sweep import Point, StopRule, sweep
+from .trial import Counts, Experiment
+from .workers import Workers
+
+__all__ = ["Counts", "Experiment", "Point", "StopRule", "Workers", "confidence_interval", "sweep"]
