@@ -2,7 +2,7 @@
 
 from importlib.metadata import version
 
-from . import fixed, floating, nr, polar
+from . import analysis, fixed, floating, nr, polar
 from .arithmetic import Arithmetic
 from .channel import Channel
 from .errors import InputError, ToolError
@@ -17,6 +17,7 @@ __all__ = [
     "Link",
     "Receiver",
     "ToolError",
+    "analysis",
     "fixed",
     "floating",
     "load_link",

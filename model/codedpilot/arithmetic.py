@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .errors import InputError, check_integer, check_power_of_two
-from .polar.tree import MAX_LENGTH, NodeLimits
+from .polar.tree import NodeLimits
 
 _RANGES = {
     "sample_bits": (6, 16),
@@ -15,6 +15,9 @@ _RANGES = {
     "llr_bits": (3, 8),
     "llr_range": (1, 32),
     "decoder_bits": (3, 8),
+    "metric_bits": (3, 8),
+    "rate1_splits": (1, 7),
+    "parity_splits": (1, 7),
 }
 
 
@@ -43,12 +46,17 @@ class Arithmetic:
     rate1_size: int = 16
     repetition_size: int = 16
     parity_size: int = 16
+    #: Width of a list decoder's path metrics, which are unsigned.
+    metric_bits: int = 8
+    #: The most bits of a rate-1 and of a parity node that a list decoder tries both ways.
+    rate1_splits: int = 2
+    parity_splits: int = 3
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
             check_integer(name, getattr(self, name), low, high)
         for name in ("rate1_size", "repetition_size", "parity_size"):
-            check_power_of_two(name, getattr(self, name), 1, MAX_LENGTH)
+            check_power_of_two(name, getattr(self, name), 1, 256)
         if self.decoder_bits < self.llr_bits:
             raise InputError(
                 f"decoder_bits = {self.decoder_bits} cannot hold the decoder's input: "

@@ -2,7 +2,8 @@
 
 from .statistics import confidence_interval
 from .sweep import Point, StopRule, sweep
+from .threshold import Threshold, find_threshold
 from .trial import Counts, Experiment
 from .workers import Workers
 
-__all__ = ["Counts", "Experiment", "Point", "StopRule", "Workers", "confidence_interval", "sweep"]
+__all__ = ["Counts", "Experiment", "Point", "StopRule", "Threshold", "Workers", "confidence_interval", "find_threshold", "sweep"]

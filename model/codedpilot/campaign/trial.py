@@ -20,6 +20,7 @@ from ..kernels.transmitter import draw_packets
 from ..link.file import link_to_tables
 from ..link.settings import Link
 from ..polar.rules import Rules
+from ..polar.search import Search
 
 MAX_FRAMES = 2**44
 
@@ -103,12 +104,13 @@ class Experiment:
 
     def _floating(self, snr_db: float) -> Callable[[Rows], tuple[Planes, int]]:
         link = self.link
-        codes = filter(None, (link.pilot_code, link.data_code))
-        decoders = {code.frozen.tobytes(): Decoder(code.frozen, Rules()) for code in codes}
+        decoders = {link.data_search: Decoder(link.data_code.frozen, Rules(), link.data_search)}
+        if link.pilot_code:
+            decoders[link.pilot_search] = Decoder(link.pilot_code.frozen, Rules(), link.pilot_search)
         variance = noise_variance(snr_db) * self.channel.level**2
 
-        def decode(llr: Reals, frozen: Flags) -> Bits:
-            return decoders[frozen.tobytes()].decode(llr)
+        def decode(search: Search, llr: Reals, frozen: Flags, prefix: Bits | None) -> Bits:
+            return decoders[search].decode(llr, prefix)
 
         def receive(samples: Rows) -> tuple[Planes, int]:
             packets = np.ascontiguousarray(samples.T, np.float64).view(np.complex128)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Bits, Flags, Integers, as_words
+from ..arrays import Bits, Flags, Integers, as_words, merge_last_axes
 from ..errors import InputError
 from ..link.pilot import resolve_rotation
 from ..link.settings import Link
 from ..link.transmitter import assemble, pilot_sequence
 from ..polar.code import Code
 from .blind import demap_pilots, derotate, estimate_magnitude, to_polar, vvpe
-from .decoder import decode
+from .decoder import rules
 from .demapper import choose_shift, demap, measure_spacing
 from .estimator import correlate, estimate_channel, estimate_noise
 from .words import largest, saturate
@@ -71,7 +71,9 @@ def receive(link: Link, samples: ArrayLike) -> Reception:
     shift = choose_shift(link, spacing, noise)
     demapped = demap(link, data, estimate, spacing, shift)
     llr = link.data_code.recover(demapped, largest(arithmetic.llr_bits))
-    decoded = decode(llr, link.data_code.frozen, arithmetic)
+    decoded = link.data_search.decode(
+        llr, link.data_code.frozen, rules(arithmetic), merge_last_axes(pilot_message)
+    )
     received, crc_ok = assemble(link, pilot_message, decoded)
     return Reception(
         blind, reencoded, estimate, noise, spacing, shift, demapped, llr, decoded, received, crc_ok
@@ -86,7 +88,7 @@ def decode_blind(link: Link, code: Code, pilots: Integers) -> BlindStages:
     derotated = derotate(pilots, phase, arithmetic)
     demapped = demap_pilots(derotated, magnitude, arithmetic)
     llr = code.recover(demapped, largest(arithmetic.llr_bits))
-    decoded = decode(llr, code.frozen, arithmetic)
+    decoded = link.pilot_search.decode(llr, code.frozen, rules(arithmetic))
     rotation, message = resolve_rotation(code, decoded)
     return BlindStages(magnitude, phase, derotated, demapped, llr, decoded, rotation, message)
 

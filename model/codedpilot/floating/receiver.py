@@ -6,16 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Bits, Complexes, Flags, Integers, Reals, as_complexes
+from ..arrays import Bits, Complexes, Flags, Integers, Reals, as_complexes, merge_last_axes
 from ..errors import check_number
 from ..link.pilot import resolve_rotation
 from ..link.settings import Link
 from ..link.transmitter import assemble, pilot_sequence
 from ..modulation import QPSK
 from ..polar.rules import Rules
-from ..polar.sc import decode_sc
+from ..polar.search import Search
 
-Decoder = Callable[[Reals, Flags], Bits]
+#: Takes a search, LLRs, a frozen set, and the bits that the CRC covers before the code's own.
+Decoder = Callable[[Search, Reals, Flags, Bits | None], Bits]
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,11 @@ def receive(link: Link, samples: ArrayLike, noise_variance: float) -> Reception:
     """Decode packets of `link.symbols` complex samples, given the noise variance σ²."""
     check_number("noise_variance", noise_variance, 0, 1e30)
     packets = as_complexes("samples", samples, link.symbols)
-    return run(link, packets, noise_variance, lambda llr, frozen: decode_sc(llr, frozen, Rules()))
+    return run(link, packets, noise_variance, _decode)
+
+
+def _decode(search: Search, llr: Reals, frozen: Flags, prefix: Bits | None) -> Bits:
+    return search.decode(llr, frozen, Rules(), prefix)
 
 
 def run(link: Link, samples: Complexes, noise_variance: float, decode: Decoder) -> Reception:
@@ -46,7 +51,8 @@ def run(link: Link, samples: Complexes, noise_variance: float, decode: Decoder) 
         magnitude = estimate_magnitude(pilots, noise_variance)
         derotated = derotate(pilots, vvpe(pilots))
         pilot_llr = code.recover(QPSK.demap(derotated, magnitude[..., None], noise_variance))
-        rotation, pilot_message = resolve_rotation(code, decode(pilot_llr, code.frozen))
+        pilot_decoded = decode(link.pilot_search, pilot_llr, code.frozen, None)
+        rotation, pilot_message = resolve_rotation(code, pilot_decoded)
     else:
         rotation = np.zeros(pilots.shape[:-1], np.int64)
         pilot_message = np.zeros((*pilots.shape[:-1], 0), np.uint8)
@@ -58,7 +64,8 @@ def run(link: Link, samples: Complexes, noise_variance: float, decode: Decoder) 
         noise_variance * (1 + 1 / link.pilot_symbols),  # the estimate's error counts as noise
         exact=link.receiver.demapper == "exact",
     )
-    data_decoded = decode(link.data_code.recover(demapped), link.data_code.frozen)
+    data_llr, prefix = link.data_code.recover(demapped), merge_last_axes(pilot_message)
+    data_decoded = decode(link.data_search, data_llr, link.data_code.frozen, prefix)
     received, crc_ok = assemble(link, pilot_message, data_decoded)
     return Reception(rotation, pilot_message, estimate, data_decoded, received, crc_ok)
 

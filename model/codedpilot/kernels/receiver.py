@@ -16,7 +16,7 @@ from ..link.settings import Link
 from ..polar.code import Code
 from . import blind, coding, coherent, words
 from .decoder import Decoder
-from .layout import Planes, Rows, from_planes, from_rows, to_rows
+from .layout import Rows, from_planes, from_rows, to_rows
 from .simd import LANES
 from .transmitter import crc_parity, pilot_sequence
 
@@ -30,9 +30,9 @@ class FixedReceiver:
         self._link = link
         self._constants = constants(link)
         self._arctangents = np.array(arctangents(link.arithmetic))
-        self._data = Decoder(link.data_code.frozen, rules(link.arithmetic))
+        self._data = Decoder(link.data_code.frozen, rules(link.arithmetic), link.data_search)
         if link.pilot_code:
-            self._pilot = Decoder(link.pilot_code.frozen, rules(link.arithmetic))
+            self._pilot = Decoder(link.pilot_code.frozen, rules(link.arithmetic), link.pilot_search)
         # z and d stay below 2^(sample_bits + estimate_bits - 1), and demapping adds up to
         # 2^(bits_per_axis - 1) such terms, which leaves a bit for rounding and one for the sign.
         widest = link.arithmetic.sample_bits + link.arithmetic.estimate_bits
@@ -63,7 +63,8 @@ class FixedReceiver:
             estimate.astype(dtype), spacing.astype(dtype), shift.astype(dtype),
             link.constellation.bits_per_axis, arithmetic.llr_bits,
         )  # fmt: skip
-        decoded = self._decode(link.data_code, self._data, demapped)
+        self._recover(link.data_code, demapped, self._data.llr)
+        decoded = self._data.decode_rows(pilot_message.ravel())
         protected = np.concatenate([pilot_message.ravel(), decoded])
         return stages | {
             "pilot_reencoded": reencoded,
@@ -99,7 +100,8 @@ class FixedReceiver:
         decoded = np.empty((link.blocks, code.information_bits), np.uint64)
         message = np.empty((link.blocks, link.pilot_bits), np.uint64)
         for block in range(link.blocks):
-            decoded[block] = self._decode(code, self._pilot, demapped[block])
+            self._recover(code, demapped[block], self._pilot.llr)
+            decoded[block] = self._pilot.decode_rows()
             llr[block] = self._pilot.llr
             message[block] = coding.undo_swap(decoded[block], code.information_indices)
         return {
@@ -112,7 +114,6 @@ class FixedReceiver:
             "pilot_message": message,
         }
 
-    def _decode(self, code: Code, decoder: Decoder, demapped: Rows) -> Planes:
+    def _recover(self, code: Code, demapped: Rows, llr: Rows) -> None:
         limit = largest(self._link.arithmetic.llr_bits)
-        coding.recover(demapped, code.positions, code.shortened, limit, decoder.llr)
-        return decoder.decode_rows()
+        coding.recover(demapped, code.positions, code.shortened, limit, llr)

@@ -39,8 +39,8 @@ _MASK = VectorType(types.boolean)
 _INDEX = ir.IntType(32)
 
 
-def _constant_lanes(values: Any) -> ir.Constant:
-    return ir.Constant(ir.VectorType(_INDEX, LANES), list(values))
+def constant_lanes(values: list[int]) -> ir.Constant:
+    return ir.Constant(ir.VectorType(_INDEX, len(values)), values)
 
 
 def _as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: VectorType) -> Any:
@@ -48,7 +48,7 @@ def _as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: Vecto
         return value
     empty = ir.Constant(context.get_value_type(wanted), ir.Undefined)
     first = builder.insert_element(empty, context.cast(builder, value, given, wanted.dtype), _INDEX(0))
-    return builder.shuffle_vector(first, empty, _constant_lanes([0] * LANES))
+    return builder.shuffle_vector(first, empty, constant_lanes([0] * LANES))
 
 
 def _common_type(*operands: Any) -> VectorType | None:
@@ -239,7 +239,7 @@ def interleave(_: Any, a: Any, b: Any) -> Any:
     order = [lane + source for lane in range(LANES) for source in (0, LANES)]
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        halves = [_constant_lanes(order[:LANES]), _constant_lanes(order[LANES:])]
+        halves = [constant_lanes(order[:LANES]), constant_lanes(order[LANES:])]
         shuffled = [builder.shuffle_vector(*values, half) for half in halves]
         return context.make_tuple(builder, signature.return_type, shuffled)
 

@@ -46,7 +46,8 @@ def link_to_tables(link: Link) -> dict[str, Any]:
     """Every setting, defaults included."""
     parts = {"link": link, "receiver": link.receiver, "arithmetic": link.arithmetic}
     return {"version": VERSION} | {
-        name: {key: getattr(part, key) for key in _keys(name)} for name, part in parts.items()
+        name: {key: getattr(part, key) for key in _keys(name) if getattr(part, key) is not None}
+        for name, part in parts.items()
     }
 
 

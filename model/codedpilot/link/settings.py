@@ -5,13 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from ..analysis import bicm, dega
 from ..arithmetic import Arithmetic
-from ..arrays import Integers
+from ..arrays import Integers, Reals
+from ..channel import noise_variance
 from ..crc import CRCS, Crc
-from ..errors import InputError, check_choice, check_integer
+from ..errors import InputError, check_choice, check_integer, check_number
 from ..modulation import MODULATIONS, Modulation
 from ..nr.construction import MAX_CODED_BITS, rate_matched_code
 from ..polar.code import Code
+from ..polar.search import Search
 from ..polar.tree import MAX_LENGTH
 from .pilot import ROTATION_BITS, make_pilot_code
 
@@ -24,12 +27,14 @@ class Receiver:
     """The receiver's algorithm: the `[receiver]` table of a link file."""
 
     list_size: int = 1
+    #: Try SC on the data code first, and the list only if the CRC fails.
+    adaptive: bool = False
     algorithm: str = "paper"
     #: "max-log", or "exact", which exists in floating point only.
     demapper: str = "max-log"
 
     def __post_init__(self) -> None:
-        check_integer("list_size", self.list_size, 1, 1)
+        Search(self.list_size, adaptive=self.adaptive)
         check_choice("algorithm", self.algorithm, ("paper",))
         check_choice("demapper", self.demapper, ("max-log", "exact"))
 
@@ -50,6 +55,9 @@ class Link:
     pilot_symbols: int
     pilot_bits: int
     crc: str = "crc11"
+    #: Of the data code: "nr", or "dega" for the bits that are the most reliable at `design_snr_db`.
+    construction: str = "nr"
+    design_snr_db: float | None = None
     receiver: Receiver = field(default_factory=Receiver)
     arithmetic: Arithmetic = field(default_factory=Arithmetic)
 
@@ -65,8 +73,17 @@ class Link:
         ):
             check_integer(name, getattr(self, name), low, high)
             object.__setattr__(self, name, int(getattr(self, name)))  # NumPy integers wrap
+        self._check_construction()
         self._check_pilots()
         self._check_data()
+
+    def _check_construction(self) -> None:
+        check_choice("construction", self.construction, ("nr", "dega"))
+        if (self.construction == "dega") != (self.design_snr_db is not None):
+            raise InputError('construction = "dega" and design_snr_db go together: set both or none')
+        if self.design_snr_db is not None:
+            check_number("design_snr_db", self.design_snr_db, -20, 60)
+            object.__setattr__(self, "design_snr_db", float(self.design_snr_db))
 
     def _check_pilots(self) -> None:
         if self.data_symbols < self.blocks:
@@ -132,12 +149,29 @@ class Link:
     def data_code(self) -> Code:
         """Shortened from rate 0.55 upwards, as in the paper; the standard switches at 7/16."""
         shorten = 100 * self.data_bits >= 55 * self.data_coded_bits
-        return rate_matched_code(self.data_bits, self.data_coded_bits, shorten)
+        code = rate_matched_code(self.data_bits, self.data_coded_bits, shorten)
+        if self.design_snr_db is None:
+            return code
+        return dega.construct(code, self.data_llr_means(self.design_snr_db))
+
+    def data_llr_means(self, snr_db: float) -> Reals:
+        """The mean LLR of each coded data bit. The estimate's error counts as noise."""
+        variance = noise_variance(snr_db) * (1 + 1 / self.pilot_symbols)
+        return np.tile(bicm.llr_means(self.constellation, variance), self.data_symbols)
 
     @cached_property
     def pilot_code(self) -> Code | None:
         """None for the pilot-aided baseline."""
         return make_pilot_code(self.pilot_symbols, self.pilot_bits) if self.pilot_bits else None
+
+    @property
+    def pilot_search(self) -> Search:
+        """A pilot code has no CRC of its own, so its best path is taken."""
+        return Search(self.receiver.list_size)
+
+    @property
+    def data_search(self) -> Search:
+        return Search(self.receiver.list_size, self.check, self.receiver.adaptive)
 
     @cached_property
     def symbol_blocks(self) -> Integers:

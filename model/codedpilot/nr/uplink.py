@@ -5,10 +5,12 @@ from functools import cached_property
 
 from numpy.typing import ArrayLike
 
-from ..arrays import Bits, as_bits
+from ..arrays import Bits, Flags, as_bits, as_reals
 from ..crc import CRCS
 from ..errors import InputError, check_integer
 from ..polar.code import Code
+from ..polar.rules import Rules
+from ..polar.search import Search
 from .construction import MAX_CODED_BITS, rate_matched_code
 
 _CRC = CRCS["crc11"]
@@ -42,3 +44,9 @@ class UplinkCode:
     def encode(self, payload: ArrayLike) -> Bits:
         """The interleaved bits of each payload."""
         return self._code.encode(_CRC.attach(as_bits("payload", payload, self.payload_bits)))
+
+    def decode(self, llr: ArrayLike, list_size: int = 8) -> tuple[Bits, Flags]:
+        """The payload of each frame of interleaved LLRs, and whether its CRC holds."""
+        mother = self._code.recover(as_reals("llr", llr, self.coded_bits))
+        protected = Search(list_size, _CRC).decode(mother, self._code.frozen, Rules())
+        return protected[..., : self.payload_bits], _CRC.check(protected)

@@ -3,10 +3,10 @@
 from numpy.typing import ArrayLike
 
 from ..arrays import Bits, as_reals
-from ..errors import check_choice, check_integer
+from ..errors import check_choice
 from .code import as_frozen
 from .rules import CHECK_NODES, Rules
-from .sc import decode_sc
+from .search import Search
 
 
 def decode(
@@ -15,9 +15,10 @@ def decode(
     """Decode in floating point, bit by bit, and return the information bits.
 
     The last axis of `llr` is one frame; any axes before it are a batch. `frozen` flags the bits
-    of u that are 0. `check_node` is "min-sum" or "exact".
+    of u that are 0. `check_node` is "min-sum" or "exact". A `list_size` of 2, 4, 8, 16 or 32
+    gives the best path of a list decoder.
     """
     mask = as_frozen(frozen)
-    check_integer("list_size", list_size, 1, 1)
+    search = Search(list_size)
     check_choice("check_node", check_node, CHECK_NODES)
-    return decode_sc(as_reals("llr", llr, mask.size), mask, Rules(CHECK_NODES[check_node]))
+    return search.decode(as_reals("llr", llr, mask.size), mask, Rules(CHECK_NODES[check_node]))

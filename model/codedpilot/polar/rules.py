@@ -32,6 +32,15 @@ class Rules:
     check_node: Callable[[NDArray, NDArray], NDArray] = min_sum
     limit: int | None = None
     nodes: NodeLimits = NodeLimits()  # noqa: RUF009 (a tuple)
+    #: The rest matters to list decoding only.
+    metric_limit: int | None = None
+    rate1_splits: int = 1
+    parity_splits: int = 1
+
+    def splits(self, parity: bool, size: int, list_size: int) -> int:
+        """How many bits of a rate-1 or parity node are tried both ways."""
+        wanted = self.parity_splits if parity else self.rate1_splits
+        return min(wanted, size - parity, list_size - 1)
 
     def left(self, llr: NDArray) -> NDArray:
         """f: the LLRs of a node's first child."""

@@ -1,0 +1,248 @@
+"""List decoding with a path in each lane, so that a vector holds 64 / list_size frames.
+
+Paths are never copied. Like `polar.scl`, each node reports where its paths came from, and a row
+is permuted when it is next read.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Flags, Integers
+from ..polar.rules import Rules
+from ..polar.tree import Kind, classify
+from .coding import crc_parity
+from .jit import helper, kernel
+from .layout import Planes, Rows
+from .permute import permute
+from .sc import COMBINE, LEFT, PARITY, REPETITION, RIGHT, check_node, transform
+from .simd import (
+    LANES,
+    Vector,
+    absolute,
+    cast,
+    clamp,
+    load,
+    maximum,
+    minimum,
+    negate_where,
+    saturating_add,
+    splat,
+    store,
+    to_mask,
+    to_plane,
+    where,
+)
+
+RATE0, ZEROS = int(Kind.RATE0), 7
+#: Rows of the two scratch arrays beyond a node's own: one for each of its weakest bits.
+MAX_RANKS = 8
+
+_LANE = np.arange(LANES, dtype=np.uint8)
+
+
+def compile_list_program(frozen: Flags, rules: Rules, list_size: int) -> Integers:
+    """Rows (operation, node size, node offset, then a leaf's splits or a branch's level)."""
+
+    def steps(offset: int, size: int) -> Iterator[tuple[int, int, int, int]]:
+        kind = classify(frozen[offset : offset + size], rules.nodes)
+        if frozen[: offset + size].all():
+            yield ZEROS, size, offset, 0
+        elif kind is Kind.BRANCH or (kind is Kind.RATE0 and size > rules.nodes.repetition):
+            level = size.bit_length()
+            if not frozen[: offset + size // 2].all():
+                yield LEFT, size, offset, level
+            yield from steps(offset, size // 2)
+            yield RIGHT, size, offset, level
+            yield from steps(offset + size // 2, size // 2)
+            yield COMBINE, size, offset, level
+        else:
+            yield int(kind), size, offset, rules.splits(kind is Kind.PARITY, size, list_size)
+
+    return np.array(list(steps(0, frozen.size)), np.int64)
+
+
+@helper
+def _bits(mask: Vector) -> Vector:
+    return where(mask, splat(np.uint8(1)), 0)
+
+
+@helper
+def _charge(metrics: Vector, cost: Vector, worst: float) -> Vector:
+    return minimum(saturating_add(metrics, cost), worst)
+
+
+@helper
+def _split(zero: Vector, one: Vector, list_size: int) -> tuple[Vector, Vector, Vector]:
+    """Rank the metrics of each path's two choices: the new metrics, parents and choices."""
+    lane = load(_LANE, 0)
+    place = lane & (list_size - 1)
+    first = lane - place
+    rank0 = rank1 = splat(np.uint8(0))
+    for path in range(list_size):
+        other0, other1 = permute(zero, first + path), permute(one, first + path)
+        earlier = path < place
+        rank0 = rank0 + _bits((other0 < zero) | (earlier & (other0 == zero))) + _bits(other1 < zero)
+        rank1 = rank1 + _bits((other1 < one) | (earlier & (other1 == one))) + _bits(one >= other0)
+    source = splat(np.uint8(0))
+    for path in range(list_size):
+        source = where(permute(rank0, first + path) == place, path, source)
+        source = where(permute(rank1, first + path) == place, path + 128, source)
+    parent, choice = first + (source & 127), source >> 7
+    metrics = where(choice == 1, permute(one, parent), permute(zero, parent))
+    return metrics - permute(metrics, first), parent, choice
+
+
+@helper
+def _rank_weakest(tree: Rows, size: int, count: int, magnitudes: Rows, places: Rows) -> None:
+    """Put the least magnitudes of a node, and their indices, in the first `count` rows."""
+    for i in range(size):
+        store(magnitudes, MAX_RANKS + i, cast(absolute(load(tree, size + i)), magnitudes.dtype))
+    for rank in range(count):
+        least, place = load(magnitudes, MAX_RANKS), splat(np.uint8(0))
+        for i in range(1, size):
+            magnitude = load(magnitudes, MAX_RANKS + i)
+            least, place = minimum(least, magnitude), where(magnitude < least, i, place)
+        store(magnitudes, rank, least)
+        store(places, rank, place)
+        for i in range(size if rank + 1 < count else 0):  # only bytes have nodes of several bits
+            store(magnitudes, MAX_RANKS + i, where(place == i, 255, load(magnitudes, MAX_RANKS + i)))
+
+
+@helper
+def _flip_weakest(
+    tree: Rows,
+    step: Integers,
+    x: Rows,
+    metrics: Vector,
+    worst: float,
+    list_size: int,
+    magnitudes: Rows,
+    places: Rows,
+) -> tuple[Vector, Vector]:
+    even, size, offset, splits = int(step[0] == PARITY), step[1], step[2], step[3]
+    _rank_weakest(tree, size, splits + even, magnitudes, places)
+    origin, flips = load(_LANE, 0), splat(np.uint8(0))  # bit r: the bit of rank r is flipped
+    for i in range(size * even):
+        flips = flips ^ _bits(load(tree, size + i) < 0)
+    metrics = _charge(metrics, where(flips == 1, load(magnitudes, 0), 0), worst)
+    for rank in range(even, even + splits):
+        cost = permute(load(magnitudes, rank), origin)
+        if even:
+            cost = cost + negate_where((flips & 1) == 1, permute(load(magnitudes, 0), origin))
+        metrics, parent, choice = _split(metrics, _charge(metrics, cost, worst), list_size)
+        origin = permute(origin, parent)
+        flips = permute(flips, parent) ^ where(choice == 1, splat(np.uint8(1 << rank | even)), 0)
+    for i in range(size):
+        store(x, offset + i, permute(_bits(load(tree, size + i) < 0), origin))
+    for rank in range(even + splits):
+        place, flip = permute(load(places, rank), origin), flips >> rank & 1
+        for i in range(size):
+            store(x, offset + i, load(x, offset + i) ^ where(place == i, flip, 0))
+    return metrics, origin
+
+
+@kernel
+def _decode_paths(
+    tree: Rows,
+    program: Integers,
+    limit: float,
+    worst: float,
+    list_size: int,
+    x: Rows,
+    magnitudes: Rows,
+    places: Rows,
+) -> Planes:
+    """The planes of u, with each frame's paths in order of merit."""
+    lane = origin = load(_LANE, 0)
+    store(magnitudes, 0, worst)
+    hopeless = load(magnitudes, 0)
+    metrics = where((lane & (list_size - 1)) == 0, 0, hopeless)
+    for number in range(program.shape[0]):
+        step = program[number]
+        operation, size, offset, half = step[0], step[1], step[2], step[1] >> 1
+        if operation == LEFT:
+            for i in range(half):
+                store(tree, half + i, check_node(load(tree, size + i), load(tree, size + half + i)))
+        elif operation == RIGHT:
+            store(places, MAX_RANKS + step[3], origin)
+            for i in range(half):
+                a = permute(load(tree, size + i), origin)
+                b = permute(load(tree, size + half + i), origin)
+                total = saturating_add(b, negate_where(load(x, offset + i) == 1, a))
+                store(tree, half + i, clamp(total, limit))
+        elif operation == COMBINE:
+            for i in range(offset, offset + half):
+                store(x, i, permute(load(x, i), origin) ^ load(x, i + half))
+            origin = permute(load(places, MAX_RANKS + step[3]), origin)
+        elif operation in (ZEROS, RATE0, REPETITION):
+            zero = one = metrics
+            for i in range(0 if operation == ZEROS else size):
+                llr = load(tree, size + i)
+                zero = _charge(zero, cast(maximum(0 - llr, 0), magnitudes.dtype), worst)
+                one = _charge(one, cast(maximum(llr, 0), magnitudes.dtype), worst)
+            metrics, origin, choice = zero, lane, splat(np.uint8(0))
+            if operation == REPETITION:
+                metrics, origin, choice = _split(zero, one, list_size)
+            for i in range(size):
+                store(x, offset + i, choice)
+        else:
+            metrics, origin = _flip_weakest(
+                tree, step, x, metrics, worst, list_size, magnitudes, places
+            )
+
+    _, ranked, _ = _split(metrics, hopeless, list_size)
+    u = np.empty(x.shape[0], np.uint64)
+    for i in range(u.size):
+        u[i] = to_plane(permute(load(x, i), ranked) == 1)
+    transform(u, 0, u.size)
+    return u
+
+
+@kernel
+def decode_list(
+    llr: Rows,
+    wanted: int,
+    program: Integers,
+    limit: float,
+    worst: float,
+    list_size: int,
+    information: Integers,
+    parity: Planes,
+    taps: int,
+    scratch: tuple[Rows, Rows, Rows, Rows],
+    decoded: Planes,
+) -> None:
+    """Decode the frames whose bit is set in `wanted` into their bits of `decoded`.
+
+    The answer is the first path whose CRC remainder is `parity`, or else the first path.
+    """
+    tree, x, magnitudes, places = scratch
+    length, frames_at_once = llr.shape[0], LANES // list_size
+    frames = np.array([frame for frame in range(LANES) if np.int64(wanted) >> frame & 1])
+    frame_of_lane, lane_of_frame = np.zeros(LANES, np.uint8), np.zeros(LANES, np.uint8)
+    for start in range(0, frames.size, frames_at_once):
+        batch = frames[start : start + frames_at_once]
+        for number, frame in enumerate(batch):
+            frame_of_lane[number * list_size : (number + 1) * list_size] = frame
+        spread = load(frame_of_lane, 0)
+        for i in range(length):
+            store(tree, length + i, permute(load(llr, i), spread))
+        u = _decode_paths(tree, program, limit, worst, list_size, x, magnitudes, places)
+        paths = u[information]
+
+        failing = np.uint64(0)
+        if parity.size:
+            for i, plane in enumerate(crc_parity(paths, parity.size, taps)):
+                failing |= plane ^ to_plane(permute(_bits(to_mask(parity[i])), spread) == 1)
+        done = np.uint64(0)
+        for number, frame in enumerate(batch):
+            first, path = number * list_size, 0
+            while path < list_size and np.int64(failing) >> (first + path) & 1:
+                path += 1
+            lane_of_frame[frame] = first + path % list_size
+            done |= np.uint64(1 << frame)
+        gather = load(lane_of_frame, 0)
+        for i, plane in enumerate(paths):
+            chosen = to_plane(permute(_bits(to_mask(plane)), gather) == 1)
+            decoded[i] = decoded[i] & ~done | chosen & done
