@@ -1,5 +1,6 @@
 """`codedpilot bler`"""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -19,6 +20,10 @@ def bler(
         int | None, Option(help="End a point at this many. [default: 100 without --frames]")
     ] = None,
     seed: options.Seed = 0,
+    output: Annotated[
+        Path | None,
+        Option("-o", "--output", metavar="DIR", help="Keep JSON, CSV and a plot here, and resume."),
+    ] = None,
     channel: options.ChannelKind = "phase",
     rician_factor: options.RicianFactor = 10,
     level_db: options.LevelDb = 0,
@@ -29,30 +34,45 @@ def bler(
     """Measure block error rates by Monte Carlo simulation."""
     from codedpilot import Channel, load_link
     from codedpilot.campaign import Experiment, Point, StopRule, Workers, sweep
+    from codedpilot.campaign.results import CampaignFiles, campaign_record
 
     from .parsing import parse_snrs
 
     snrs_db = parse_snrs(snr)
-    experiment = Experiment(load_link(link), Channel(channel, rician_factor, level_db), arithmetic, seed)
+    experiment = Experiment(
+        load_link(link), Channel(channel, rician_factor, level_db), arithmetic, seed
+    )
     if frames is None:
         stop = StopRule() if errors is None else StopRule(errors=errors)
     else:
         stop = StopRule(frames, errors)
 
+    files = CampaignFiles(output, experiment) if output else None
+
     with Workers(workers, scheduler) as pool, progress_bar() as bar:
         task = bar.add_task("starting", total=len(snrs_db))
 
         def report(point: Point) -> None:
+            if files:
+                files.update(point)
             counts = point.counts
             share = max(counts.frames / stop.frames, counts.errors / (stop.errors or float("inf")))
             text = f"{point.snr_db:g} dB: {counts.errors} errors in {counts.frames} frames"
-            bar.update(task, description=text, completed=snrs_db.index(point.snr_db) + min(share, 1))
+            bar.update(
+                task, description=text, completed=snrs_db.index(point.snr_db) + min(share, 1)
+            )
 
-        points = sweep(experiment, snrs_db, stop, workers=pool, report=report)
+        try:
+            earlier = files.points if files else []
+            points = sweep(experiment, snrs_db, stop, workers=pool, earlier=earlier, report=report)
+        finally:
+            if files:
+                files.save()
+    if files:
+        files.finish()
 
-    records = [point.record() for point in points]
     if json:
-        print_json({**experiment.settings(), "points": records})
+        print_json(campaign_record(experiment, points))
         return
     print_table(
         ("SNR dB", "frames", "errors", "BLER", "95 % interval", "pilot", "data", "undetected"),
@@ -62,6 +82,6 @@ def bler(
                 f"{row['bler_low']:.1e} to {row['bler_high']:.1e}",
                 row["pilot_errors"], row["data_errors"], row["undetected_errors"],
             )
-            for row in records
+            for row in map(Point.record, points)
         ),
     )  # fmt: skip

@@ -34,7 +34,9 @@ def cosim(
 
     if json:
         trace = str(waves_file) if waves else None
-        print_json({"core": core, "passed": not outcome.mismatches, **asdict(outcome), "waves": trace})
+        print_json(
+            {"core": core, "passed": not outcome.mismatches, **asdict(outcome), "waves": trace}
+        )
     else:
         for mismatch in outcome.mismatches:
             print(f"mismatch: {mismatch}")

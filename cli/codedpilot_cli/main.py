@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from . import bler, cosim, synth, vectors
+from . import bler, cosim, design, figures, synth, vectors
 
 app = typer.Typer(
     add_completion=False,
@@ -16,7 +16,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (vectors.vectors, cosim.cosim, synth.synth, bler.bler):
+for command in (
+    vectors.vectors,
+    cosim.cosim,
+    synth.synth,
+    bler.bler,
+    design.design,
+    figures.figures,
+):
     app.command()(command)
 
 

@@ -25,7 +25,9 @@ def parse_snrs(text: str) -> list[float]:
         step = numbers[1] if len(numbers) == 3 else Decimal(1)
         steps = (stop - start) / step if float(step) else Decimal(-1)
         if len(numbers) > 3 or steps < 0 or (start != stop and steps < 1):
-            raise InputError(f"--snr {item!r} does not step from START to STOP: use START:STEP:STOP")
+            raise InputError(
+                f"--snr {item!r} does not step from START to STOP: use START:STEP:STOP"
+            )
         if len(values) + steps >= _MAX_POINTS:
             raise InputError(f"--snr {text!r} has more than {_MAX_POINTS} points")
         values += [float(start + i * step) + 0.0 for i in range(int(steps) + 1)]
@@ -41,3 +43,10 @@ def build_parameters(lanes: int | None, settings: list[str] | None) -> dict[str,
         except ValueError:
             raise InputError(f"--set {setting!r} is not NAME=VALUE with a whole number") from None
     return parameters
+
+
+def parse_integers(option: str, text: str) -> list[int]:
+    try:
+        return [int(item) for item in text.split(",")]
+    except ValueError:
+        raise InputError(f"{option} {text!r} is not a list of whole numbers, such as 4,8") from None

@@ -34,7 +34,9 @@ def _parity_matrix(crc: Crc, length: int) -> Bits:
     while len(remainders) < length:
         carry, shifted = divmod(remainders[-1] << 1, 1 << crc.bits)
         remainders.append(shifted ^ (crc.taps * carry))
-    return ((np.array(remainders)[:length][::-1, None] >> np.arange(crc.bits)[::-1]) & 1).astype(np.uint8)
+    return ((np.array(remainders)[:length][::-1, None] >> np.arange(crc.bits)[::-1]) & 1).astype(
+        np.uint8
+    )
 
 
 CRCS = {

@@ -37,7 +37,9 @@ class Bench:
         self.dut, self.outcome, self.random = dut, Outcome(), random.Random(seed)
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
         timing = {"clock": dut.aclk, "reset": dut.aresetn, "reset_active_level": False}
-        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), byte_lanes=1, **timing)
+        self.source = AxiStreamSource(
+            AxiStreamBus.from_prefix(dut, "s_axis"), byte_lanes=1, **timing
+        )
         self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), byte_lanes=1, **timing)
         self.registers = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), **timing)
 

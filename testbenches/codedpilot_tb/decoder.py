@@ -13,7 +13,9 @@ from .scenarios import Workload, random_pauses, robustness
 from .script import Action, Exchange, Load, Traffic, Words, pack
 
 
-def exchange(core: Decoder, frame: str, slot: int, llr: NDArray, stage: str, bits: Bits) -> Exchange:
+def exchange(
+    core: Decoder, frame: str, slot: int, llr: NDArray, stage: str, bits: Bits
+) -> Exchange:
     beats = pack(llr, 8, core.build.beat)
     return Exchange(frame, slot, beats, [Words.of(stage, bits)], [Words.of("refusal", 0, 2)])
 

@@ -55,7 +55,11 @@ def robustness(core: Any, workload: Workload, rng: np.random.Generator) -> list[
     mixed, refusals = [], 0
     for good in some(3):
         beats = list(good.beats)
-        wrong = {"one beat long": [*beats, 0], "twice as long": 2 * beats, "far too long": 9 * beats}
+        wrong = {
+            "one beat long": [*beats, 0],
+            "twice as long": 2 * beats,
+            "far too long": 9 * beats,
+        }
         if len(beats) > 1:
             wrong |= {"one beat short": beats[:-1], "cut to one beat": beats[:1]}
         for how, sent in wrong.items():

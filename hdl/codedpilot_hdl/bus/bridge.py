@@ -67,7 +67,9 @@ class UartBridge(wiring.Component):
         with m.If(receiver.valid & (left == 0)):
             m.d.sync += [
                 tag.eq(receiver.byte),
-                left.eq(lookup(receiver.byte, [sizes.get(Tag(t), 0) if t else 0 for t in range(6)])),
+                left.eq(
+                    lookup(receiver.byte, [sizes.get(Tag(t), 0) if t else 0 for t in range(6)])
+                ),
                 reset.eq(receiver.byte == Tag.RESET),
             ]
         with m.Elif(receiver.valid):

@@ -88,7 +88,9 @@ class Loader(wiring.Component):
             channel.loaded.eq(full.bit_select(reading, 1)),
             channel.refusal.eq(refusals[reading]),
         ]
-        m.submodules.jobs = jobs = Queue(self.job.payload.shape(), depth=3)  # one a buffer, one to spare
+        m.submodules.jobs = jobs = Queue(
+            self.job.payload.shape(), depth=3
+        )  # one a buffer, one to spare
         wiring.connect(m, jobs.o, wiring.flipped(self.job))
         m.d.comb += [jobs.i.valid.eq(taken & first), jobs.i.payload.eq(Cat(beat.user, level))]
         with m.If(channel.release):

@@ -103,7 +103,10 @@ class Sequencer(wiring.Component):
             ]
         with m.Else():
             m.d.sync += [step.compute.eq(0), step.after_leaf.eq(0), step.is_leaf.eq(0)]
-        m.d.sync += [step.end.eq(self.i.valid & self.i.ready & leaf.end), step.refusal.eq(self.refusal)]
+        m.d.sync += [
+            step.end.eq(self.i.valid & self.i.ready & leaf.end),
+            step.refusal.eq(self.refusal),
+        ]
         return m
 
     def _waits(self, leaf: Any) -> Value:

@@ -54,7 +54,9 @@ class PartialSums(wiring.Component):
             return sums
 
         # The root's g is the last use of the first half, which then makes way for the second.
-        last_word = step.word == lookup(step.level, [((1 << n) - 1) // lanes for n in range(build.levels)])
+        last_word = step.word == lookup(
+            step.level, [((1 << n) - 1) // lanes for n in range(build.levels)]
+        )
         large = accumulate(half, step.end | step.after_leaf & step.from_root & last_word)
         sibling = (step.offset >> step.level >> 1) << step.level << 1
         row = wire(m, sibling >> log2(lanes) | step.word, range(build.rows))

@@ -17,7 +17,11 @@ from ..logic import log2, register, select
 from .build import MASK_BITS, MIN_LENGTH, DecoderBuild
 
 CODE_LENGTH = Register(
-    "CODE_LENGTH", 0x10000, "write", "N, a power of two from 4 up; 0 empties the slot.", stride=0x100
+    "CODE_LENGTH",
+    0x10000,
+    "write",
+    "N, a power of two from 4 up; 0 empties the slot.",
+    stride=0x100,
 )
 CODE_FROZEN = Register(
     "CODE_FROZEN",
@@ -73,7 +77,9 @@ class CodeTable(wiring.Component):
         words = self._build.max_length // MASK_BITS
         levels = range(log2(MIN_LENGTH), self._build.levels + 1)
         level = register(m, select((bus.write_data == 1 << n, n) for n in levels), 4)
-        at_length = CODE_LENGTH.decode(m, bus, codes) & (level.any() | register(m, bus.write_data == 0))
+        at_length = CODE_LENGTH.decode(m, bus, codes) & (
+            level.any() | register(m, bus.write_data == 0)
+        )
         at_frozen = CODE_FROZEN.decode(m, bus, codes, words)
         slot = CODE_LENGTH.slot(bus, codes)
         m.d.comb += bus.writable.eq(at_length | at_frozen)
@@ -82,7 +88,9 @@ class CodeTable(wiring.Component):
             ("level", at_length, slot, level),
             ("frozen", at_frozen, Cat(CODE_FROZEN.word(bus, words), slot), bus.write_data),
         ):
-            m.submodules[name] = ram = memory.Memory(shape=len(value), depth=1 << len(address), init=[])
+            m.submodules[name] = ram = memory.Memory(
+                shape=len(value), depth=1 << len(address), init=[]
+            )
             write, read, port = ram.write_port(), ram.read_port(), getattr(self, name)
             m.d.comb += [write.addr.eq(address), write.data.eq(value), write.en.eq(bus.write & hit)]
             m.d.comb += [read.addr.eq(port.addr), read.en.eq(port.en), port.data.eq(read.data)]

@@ -19,6 +19,7 @@ def mutual_information(modulation: str, snr_db: float) -> Reals:
     return 1 - _equivocation(MODULATIONS[modulation], noise_variance(snr_db))
 
 
+@lru_cache(maxsize=256)
 def llr_means(modulation: Modulation, variance: float) -> Reals:
     """For each bit of a symbol, the mean LLR 2/σ_k² of the BI-AWGN channel of equal capacity."""
     # Where the integral runs out of range, the distance to the nearest boundary is a floor.
@@ -27,7 +28,6 @@ def llr_means(modulation: Modulation, variance: float) -> Reals:
     return np.full_like(means, floor) if floor > 200 else means
 
 
-@lru_cache(maxsize=4096)
 def _equivocation(modulation: Modulation, variance: float) -> Reals:
     """H(B_k | Y). The axes are independent, so one of them is integrated."""
     labels = modulation.axis_labels

@@ -1,6 +1,7 @@
 """Density evolution with the Gaussian approximation."""
 
 import dataclasses
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,7 +19,12 @@ def check_node_mean(a: Reals, b: Reals) -> Reals:
 
 def decision_means(code: Code, sent_means: Reals) -> Reals:
     """The mean LLR at which SC decides each bit of u, given that of each sent bit."""
-    means = code.recover(sent_means, GREATEST_MEAN)[None]
+    return _evolve(code.recover(sent_means, GREATEST_MEAN).tobytes())
+
+
+@lru_cache(maxsize=64)  # a design asks again for every split of the bits
+def _evolve(channel_means: bytes) -> Reals:
+    means = np.frombuffer(channel_means)[None]
     while means.shape[1] > 1:
         a, b = np.split(means, 2, axis=1)
         means = np.stack([check_node_mean(a, b), a + b], axis=1).reshape(2 * len(means), -1)

@@ -42,7 +42,11 @@ class Point:
         frames, errors = self.counts.frames, self.counts.errors
         low, high = confidence_interval(errors, frames)
         rates = {"bler": self.bler, "bler_low": low, "bler_high": high}
-        return {"snr_db": self.snr_db, "frames": frames, "errors": errors} | rates | asdict(self.counts)
+        return (
+            {"snr_db": self.snr_db, "frames": frames, "errors": errors}
+            | rates
+            | asdict(self.counts)
+        )
 
 
 def _slice_size(start: int) -> int:
@@ -84,7 +88,7 @@ def measure(
 def sweep(
     experiment: Experiment,
     snrs_db: Sequence[float],
-    stop: StopRule = StopRule(),  # noqa: B008 (frozen)
+    stop: StopRule = StopRule(),
     *,
     workers: Workers | None = None,
     earlier: Sequence[Point] = (),

@@ -106,7 +106,9 @@ class Experiment:
         link = self.link
         decoders = {link.data_search: Decoder(link.data_code.frozen, Rules(), link.data_search)}
         if link.pilot_code:
-            decoders[link.pilot_search] = Decoder(link.pilot_code.frozen, Rules(), link.pilot_search)
+            decoders[link.pilot_search] = Decoder(
+                link.pilot_code.frozen, Rules(), link.pilot_search
+            )
         variance = noise_variance(snr_db) * self.channel.level**2
 
         def decode(search: Search, llr: Reals, frozen: Flags, prefix: Bits | None) -> Bits:

@@ -46,7 +46,9 @@ class Workers:
             try:
                 client = Client(self._scheduler, timeout=10, set_as_default=False)
             except (OSError, ValueError) as error:
-                raise InputError(f"no Dask scheduler answers at {self._scheduler}: {error}") from None
+                raise InputError(
+                    f"no Dask scheduler answers at {self._scheduler}: {error}"
+                ) from None
             self._client = self._stack.enter_context(client)
         elif self._count > 1:
             context = multiprocessing.get_context("spawn")

@@ -49,7 +49,10 @@ def demap_blind(
     for block in range(blocks):
         radii, sum_x, sum_y = cast(zero, np.int64), zero, zero
         for symbol in pilot_indices[block]:
-            x, y = load(samples, 2 * symbol) << guard_bits, load(samples, 2 * symbol + 1) << guard_bits
+            x, y = (
+                load(samples, 2 * symbol) << guard_bits,
+                load(samples, 2 * symbol + 1) << guard_bits,
+            )
             radius, _, angle = _cordic(x, y, zero, steps, True)
             x, y, _ = _cordic(radius, zero, angle << 2, steps, False)
             radii, sum_x, sum_y = radii + cast(radius, np.int64), sum_x + x, sum_y + y
@@ -61,7 +64,10 @@ def demap_blind(
 
         shift = cast(shift_to_fit(magnitude, llr_bits), np.int32)
         for i, symbol in enumerate(pilot_indices[block]):
-            x, y = load(samples, 2 * symbol) << guard_bits, load(samples, 2 * symbol + 1) << guard_bits
+            x, y = (
+                load(samples, 2 * symbol) << guard_bits,
+                load(samples, 2 * symbol + 1) << guard_bits,
+            )
             turned = _cordic(x, y, (0 - phase) << unused, steps, False)
             for axis in range(2):
                 row = 2 * (block * count + i) + axis

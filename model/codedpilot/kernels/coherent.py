@@ -52,7 +52,12 @@ def estimate_channel(
             if i:
                 step = absolute(product_i - last_i) + absolute(product_q - last_q)
                 spread = spread + cast(step, np.int64)
-            sum_i, sum_q, last_i, last_q = sum_i + product_i, sum_q + product_q, product_i, product_q
+            sum_i, sum_q, last_i, last_q = (
+                sum_i + product_i,
+                sum_q + product_q,
+                product_i,
+                product_q,
+            )
         store(estimate, 2 * block, _scale(sum_i, estimate_constant, shift, bits))
         store(estimate, 2 * block + 1, _scale(sum_q, estimate_constant, shift, bits))
     store(noise, 0, _scale(spread, noise_constant, shift, bits))

@@ -51,7 +51,9 @@ class Decoder:
             self._scratch = (
                 _new_rows(2 * length, np.dtype(self._dtype)),
                 _new_rows(length, np.dtype(np.uint8)),
-                _new_rows(MAX_RANKS + max(rules.nodes), np.dtype(np.uint8 if fixed else np.float64)),
+                _new_rows(
+                    MAX_RANKS + max(rules.nodes), np.dtype(np.uint8 if fixed else np.float64)
+                ),
                 _new_rows(MAX_RANKS + length.bit_length() + 1, np.dtype(np.uint8)),
             )
 

@@ -13,6 +13,8 @@ _PACKAGE = Path(__file__).parent
 _SOURCES = [*sorted(_PACKAGE.glob("*.py")), _PACKAGE.parent / "fixed" / "constants.py"]
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
 
+_INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
 
 def kernel(function: Callable[..., Any]) -> Any:
     """An entry point, called from Python."""
@@ -23,12 +25,11 @@ def kernel(function: Callable[..., Any]) -> Any:
         return numba.njit(function, nogil=True, error_model="numpy")
 
 
+def inner_loop(function: Callable[..., Any]) -> Any:
+    """A part of a kernel that allocates nothing, and so need not count references to arrays."""
+    return numba.njit(function, _nrt=False, forceinline=True, **_INTERNAL)
+
+
 def helper(function: Callable[..., Any]) -> Any:
     """A part of a kernel, inlined so that its vectors stay in registers."""
-    return numba.njit(
-        function,
-        forceinline=True,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-        error_model="numpy",
-    )
+    return numba.njit(function, forceinline=True, **_INTERNAL)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Flags, Integers
 from ..polar.tree import Kind, NodeLimits, classify
-from .jit import helper, kernel
+from .jit import helper, inner_loop, kernel
 from .layout import Planes, Rows
 from .simd import (
     Vector,
@@ -31,6 +31,8 @@ from .simd import (
 
 RATE1, REPETITION, PARITY = int(Kind.RATE1), int(Kind.REPETITION), int(Kind.PARITY)
 LEFT, RIGHT, COMBINE = 4, 5, 6
+# Unsigned indices spare Numba its check for negative ones.
+_ONE, _TWO, _THREE = np.uintp([1, 2, 3])
 
 
 def compile_program(frozen: Flags, limits: NodeLimits) -> Integers:
@@ -62,24 +64,30 @@ def bit_node(a: Vector, b: Vector, left_bits: int, limit: float) -> Vector:
     return clamp(saturating_add(b, negate_where(to_mask(left_bits), a)), limit)
 
 
-@helper
+@inner_loop
 def transform(planes: Planes, offset: int, size: int) -> None:
     """The polar transform of one node, in place."""
     span = size >> 1
-    while span:
+    while span >= 4 or (span and size < 4):
         for start in range(offset, offset + size, 2 * span):
             for i in range(start, start + span):
                 planes[np.uintp(i)] ^= planes[np.uintp(i + span)]
         span >>= 1
+    for start in range(offset, offset + size - 3, 4):  # the last two levels at once
+        i = np.uintp(start)
+        b, c, d = planes[i + _ONE], planes[i + _TWO], planes[i + _THREE]
+        planes[i] ^= b ^ c ^ d
+        planes[i + _ONE], planes[i + _TWO] = b ^ d, c ^ d
 
 
-@helper
+@inner_loop
 def _decide(tree: Rows, operation: int, size: int, x: Planes, offset: int) -> None:
     if operation == REPETITION:
         total = splat(np.int32(0))
         for i in range(size):
             total = total + cast(load(tree, size + i), np.int32)
-        x[offset : offset + size] = to_plane(total < 0)
+        for i in range(size):
+            x[np.uintp(offset + i)] = to_plane(total < 0)
         return
     odd = np.uint64(0)
     for i in range(size):

@@ -12,7 +12,7 @@ from ..arrays import Flags, Integers
 from ..polar.rules import Rules
 from ..polar.tree import Kind, classify
 from .coding import crc_parity
-from .jit import helper, kernel
+from .jit import helper, inner_loop, kernel
 from .layout import Planes, Rows
 from .permute import permute
 from .sc import COMBINE, LEFT, PARITY, REPETITION, RIGHT, check_node, transform
@@ -93,7 +93,7 @@ def _split(zero: Vector, one: Vector, list_size: int) -> tuple[Vector, Vector, V
     return metrics - permute(metrics, first), parent, choice
 
 
-@helper
+@inner_loop
 def _rank_weakest(tree: Rows, size: int, count: int, magnitudes: Rows, places: Rows) -> None:
     """Put the least magnitudes of a node, and their indices, in the first `count` rows."""
     for i in range(size):
@@ -106,10 +106,12 @@ def _rank_weakest(tree: Rows, size: int, count: int, magnitudes: Rows, places: R
         store(magnitudes, rank, least)
         store(places, rank, place)
         for i in range(size if rank + 1 < count else 0):  # only bytes have nodes of several bits
-            store(magnitudes, MAX_RANKS + i, where(place == i, 255, load(magnitudes, MAX_RANKS + i)))
+            store(
+                magnitudes, MAX_RANKS + i, where(place == i, 255, load(magnitudes, MAX_RANKS + i))
+            )
 
 
-@helper
+@inner_loop
 def _flip_weakest(
     tree: Rows,
     step: Integers,
@@ -142,7 +144,7 @@ def _flip_weakest(
     return metrics, origin
 
 
-@kernel
+@inner_loop
 def _decode_paths(
     tree: Rows,
     program: Integers,
@@ -152,8 +154,9 @@ def _decode_paths(
     x: Rows,
     magnitudes: Rows,
     places: Rows,
-) -> Planes:
-    """The planes of u, with each frame's paths in order of merit."""
+    u: Planes,
+) -> None:
+    """Fill the planes of `u`, with each frame's paths in order of merit."""
     lane = origin = load(_LANE, 0)
     store(magnitudes, 0, worst)
     hopeless = load(magnitudes, 0)
@@ -192,11 +195,9 @@ def _decode_paths(
             )
 
     _, ranked, _ = _split(metrics, hopeless, list_size)
-    u = np.empty(x.shape[0], np.uint64)
     for i in range(u.size):
         u[i] = to_plane(permute(load(x, i), ranked) == 1)
     transform(u, 0, u.size)
-    return u
 
 
 @kernel
@@ -221,6 +222,7 @@ def decode_list(
     length, frames_at_once = llr.shape[0], LANES // list_size
     frames = np.array([frame for frame in range(LANES) if np.int64(wanted) >> frame & 1])
     frame_of_lane, lane_of_frame = np.zeros(LANES, np.uint8), np.zeros(LANES, np.uint8)
+    u = np.empty(length, np.uint64)
     for start in range(0, frames.size, frames_at_once):
         batch = frames[start : start + frames_at_once]
         for number, frame in enumerate(batch):
@@ -228,7 +230,7 @@ def decode_list(
         spread = load(frame_of_lane, 0)
         for i in range(length):
             store(tree, length + i, permute(load(llr, i), spread))
-        u = _decode_paths(tree, program, limit, worst, list_size, x, magnitudes, places)
+        _decode_paths(tree, program, limit, worst, list_size, x, magnitudes, places, u)
         paths = u[information]
 
         failing = np.uint64(0)

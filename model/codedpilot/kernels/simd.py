@@ -47,7 +47,9 @@ def _as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: Vecto
     if given == wanted:
         return value
     empty = ir.Constant(context.get_value_type(wanted), ir.Undefined)
-    first = builder.insert_element(empty, context.cast(builder, value, given, wanted.dtype), _INDEX(0))
+    first = builder.insert_element(
+        empty, context.cast(builder, value, given, wanted.dtype), _INDEX(0)
+    )
     return builder.shuffle_vector(first, empty, constant_lanes([0] * LANES))
 
 
@@ -61,7 +63,9 @@ def _call(builder: Any, name: str, *operands: Any) -> Any:
     vector = operands[0].type
     signature = ir.FunctionType(vector, [vector] * len(operands))
     full_name = f"llvm.{name}.v{LANES}{vector.element.intrinsic_name}"
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, full_name), operands)
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, signature, full_name), operands
+    )
 
 
 def _binary(function: Any, signed: str, unsigned: str, real: str) -> None:
@@ -76,7 +80,9 @@ def _binary(function: Any, signed: str, unsigned: str, real: str) -> None:
             return (builder.fcmp_ordered if is_real else integers)(name, a, b)
         if name in "<>":  # without NaNs, a float's minimum and maximum are plain selections
             return builder.select(builder.fcmp_ordered(name, a, b), a, b)
-        return getattr(builder, name)(a, b) if hasattr(builder, name) else _call(builder, name, a, b)
+        return (
+            getattr(builder, name)(a, b) if hasattr(builder, name) else _call(builder, name, a, b)
+        )
 
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:

@@ -33,7 +33,9 @@ def draw_packets(link: Link, channel: Channel, snr_db: float, seed: int, group: 
     level, scattered = channel.level, channel.scattered_power
     fixed = float(channel.kind == "awgn")
     sight, scatter = math.sqrt(1 - fixed - scattered), math.sqrt(scattered)
-    gains = source.draw_gains(seed, group, link.blocks, level * fixed, level * sight, level * scatter)
+    gains = source.draw_gains(
+        seed, group, link.blocks, level * fixed, level * sight, level * scatter
+    )
     sigma = level * math.sqrt(noise_variance(snr_db))
     source.pass_channel(seed, group, samples, gains, link.symbol_blocks, sigma)
     return Packets(protected, gains, samples)

@@ -80,7 +80,9 @@ class Link:
     def _check_construction(self) -> None:
         check_choice("construction", self.construction, ("nr", "dega"))
         if (self.construction == "dega") != (self.design_snr_db is not None):
-            raise InputError('construction = "dega" and design_snr_db go together: set both or none')
+            raise InputError(
+                'construction = "dega" and design_snr_db go together: set both or none'
+            )
         if self.design_snr_db is not None:
             check_number("design_snr_db", self.design_snr_db, -20, 60)
             object.__setattr__(self, "design_snr_db", float(self.design_snr_db))
@@ -118,6 +120,13 @@ class Link:
                 f"{self.data_bits - room}" + (" or raise symbols" if room < MAX_LENGTH else "")
             )
         _ = self.data_code  # very short punctured codes have less room still
+
+    @property
+    def summary(self) -> str:
+        return (
+            f"{self.modulation}, {self.symbols} symbols, B = {self.blocks}, "
+            f"K = {self.message_bits}, pilots ({self.pilot_symbols}, {self.pilot_bits})"
+        )
 
     @property
     def constellation(self) -> Modulation:

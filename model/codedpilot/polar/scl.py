@@ -44,7 +44,9 @@ class Paths:
         kind = classify(frozen, self._rules.nodes)
         if kind is Kind.RATE0 and not self._has_split:  # there is no other path to compare with
             return np.zeros(llr.shape, np.uint8), self._same
-        if kind is Kind.BRANCH or (kind is Kind.RATE0 and frozen.size > self._rules.nodes.repetition):
+        if kind is Kind.BRANCH or (
+            kind is Kind.RATE0 and frozen.size > self._rules.nodes.repetition
+        ):
             half = frozen.size // 2
             left, first = self.decode(self._rules.left(llr), frozen[:half])
             right, second = self.decode(self._rules.right(_follow(llr, first), left), frozen[half:])
@@ -81,7 +83,9 @@ class Paths:
             change = np.where(odd(), -1, 1) * _follow(mending, origin)
             parent, flipped = self._split(0, _follow(magnitudes[..., rank], origin) + change)
             origin = _follow(origin, parent)
-            bits = _follow(bits, parent) ^ (_follow(is_bit[:, :, rank], origin) & flipped[..., None])
+            bits = _follow(bits, parent) ^ (
+                _follow(is_bit[:, :, rank], origin) & flipped[..., None]
+            )
         return bits ^ (_follow(is_bit[:, :, 0], origin) & odd()[..., None]), origin
 
     def _charged(self, cost: NDArray | int) -> NDArray:

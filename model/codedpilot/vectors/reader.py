@@ -27,7 +27,9 @@ class VectorSet:
             #: The frame number of each directed packet, by name.
             self.corners: dict[str, int] = dict(self.manifest["corners"])
             self._stages = stages_of(self.link)
-            self._checksums = {name: self.manifest["files"][name]["sha256"] for name in self._stages}
+            self._checksums = {
+                name: self.manifest["files"][name]["sha256"] for name in self._stages
+            }
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             problem = f"it lacks {error}" if isinstance(error, KeyError) else error
             raise InputError(f"{directory / NAME} is damaged: {problem}") from None

@@ -40,7 +40,9 @@ def write_vectors(
 
         for name, code in (("pilot", link.pilot_code), ("data", link.data_code)):
             if code:
-                append({f"{name}_frozen": code.frozen[None], f"{name}_positions": code.positions[None]})
+                append(
+                    {f"{name}_frozen": code.frozen[None], f"{name}_positions": code.positions[None]}
+                )
         frames = 0
         for batch in batches:
             append(batch)

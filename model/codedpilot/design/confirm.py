@@ -1,0 +1,93 @@
+"""The search by simulation, which sees what DEGA leaves out: VVPE's error, and the list.
+
+Links race at one SNR, on the same messages and noise. That SNR follows the leader's threshold,
+because pilot and data errors fall at different rates and so the ranking depends on it.
+"""
+
+import math
+from collections.abc import Callable
+
+from ..campaign import Experiment, Point, StopRule, Workers, find_threshold
+from ..campaign.sweep import measure
+from ..link.settings import Link
+from .analytic import Space
+
+#: The errors that a link at the target makes in one heat. Near the optimum, 0.1 dB is a factor
+#: of 1.2 to 1.5 in error rate, and 80 errors resolve about 1.1.
+_ERRORS = 80
+#: Near the optimum the pilots cause about this share of the errors.
+_PILOT_SHARE = 0.3
+_MOST_ROUNDS = 4
+
+
+class Race:
+    def __init__(
+        self, target_bler: float, seed: int, workers: Workers, announce: Callable[[str], None]
+    ) -> None:
+        self._target, self._seed, self._workers, self._announce = (
+            target_bler,
+            seed,
+            workers,
+            announce,
+        )
+        self._frames = math.ceil(_ERRORS / target_bler)
+        self.snr_db = math.inf
+        #: Each link's result at `snr_db`.
+        self.results: dict[Link, Point] = {}
+
+    def run(self, space: Space, starts: dict[int, Link], leader: Link) -> Link:
+        """Improve on `leader`. `starts` is the first link to try at each length, and is updated."""
+        for _ in range(_MOST_ROUNDS):
+            snr_db = self._rough_threshold_db(leader)
+            if snr_db > self.snr_db - 0.2:
+                break
+            self.snr_db, self.results = snr_db, {}
+            leader = self._best_length(space, starts, leader)
+        return leader
+
+    def _rough_threshold_db(self, link: Link) -> float:
+        self._announce("finding the operating point")
+        if link in self.results and self.results[link].bler > 0.6 * self._target:
+            return self.snr_db
+        guess_db = self.snr_db - 0.5 if self.results else None
+        found = find_threshold(
+            Experiment(link, seed=self._seed), self._target,
+            errors=20, guess_db=guess_db, workers=self._workers,
+        )  # fmt: skip
+        return round(found.snr_db, 2)
+
+    def _best_length(self, space: Space, starts: dict[int, Link], leader: Link) -> Link:
+        """Walk outwards until two lengths in a row bring nothing: rate matching makes bumps."""
+        lengths, centre = sorted(space), leader.pilot_symbols
+        leader = starts[centre] = self._best_split(space[centre], leader)
+        index = lengths.index(centre)
+        for side in (lengths[index + 1 :], lengths[:index][::-1]):
+            misses = 0
+            for length in side:
+                rival = starts[length] = self._best_split(space[length], starts[length])
+                wins = self._bler(rival) < self._bler(leader)
+                leader, misses = (rival, 0) if wins else (leader, misses + 1)
+                if misses == 2:
+                    break
+        return leader
+
+    def _best_split(self, links: dict[int, Link], best: Link) -> Link:
+        """Move bits away from the code that fails too often, in ever smaller steps."""
+        step = max(best.pilot_symbols // 8, 1)
+        while step and self._bler(best):
+            counts = self.results[best].counts
+            direction = -1 if counts.pilot_errors > _PILOT_SHARE * counts.errors else 1
+            rival = links.get(best.pilot_bits + direction * step)
+            if rival is not None and self._bler(rival) < self._bler(best):
+                best = rival
+            else:
+                step //= 2
+        return best
+
+    def _bler(self, link: Link) -> float:
+        if link not in self.results:
+            self._announce(f"simulating pilots of ({link.pilot_symbols}, {link.pilot_bits})")
+            stop = StopRule(self._frames, round(1.5 * _ERRORS))  # losers are dropped early
+            experiment = Experiment(link, seed=self._seed)
+            self.results[link] = measure(experiment, Point(self.snr_db), stop, self._workers)
+        return self.results[link].bler

@@ -1,0 +1,40 @@
+"""The look of our plots. Matplotlib is used without pyplot, so no display is needed."""
+
+import io
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib.figure import Figure
+
+#: Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+
+
+def new_figure(panels: int = 1) -> tuple[Figure, list[Any]]:
+    figure = Figure(figsize=(6.4 if panels == 1 else 4.4 * panels, 4.2), layout="constrained")
+    axes = list(figure.subplots(1, panels, squeeze=False)[0])
+    for panel in axes:
+        panel.grid(which="both", linewidth=0.4, alpha=0.5)
+    return figure, axes
+
+
+def draw_points(panel: Any, points: Sequence[Mapping[str, Any]], **style: Any) -> None:
+    """Error rates with their intervals. A point without errors is drawn as its upper bound."""
+    seen = [point for point in points if point["errors"]]
+    clean = [point for point in points if not point["errors"]]
+    snr_db, bler = ([point[key] for point in seen] for key in ("snr_db", "bler"))
+    spans = [
+        [abs(point[end] - point["bler"]) for point in seen] for end in ("bler_low", "bler_high")
+    ]
+    panel.errorbar(
+        snr_db, bler, spans, **{"marker": "o", "markersize": 3, "linewidth": 1.2} | style
+    )
+    bounds = ([point[key] for point in clean] for key in ("snr_db", "bler_high"))
+    panel.scatter(*bounds, marker="v", color=style["color"])
+    panel.set(yscale="log", xlabel="Es/N0 (dB)", ylabel="Block error rate")
+
+
+def render_png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=100, metadata={"Software": "codedpilot"})
+    return buffer.getvalue()
