@@ -33,10 +33,9 @@ def cosim(
         outcome = cosimulate(design, vectors, seed, waves_file if waves else None)
 
     if json:
+        record = {key: value for key, value in asdict(outcome).items() if key != "answers"}
         trace = str(waves_file) if waves else None
-        print_json(
-            {"core": core, "passed": not outcome.mismatches, **asdict(outcome), "waves": trace}
-        )
+        print_json({"core": core, "passed": not outcome.mismatches, **record, "waves": trace})
     else:
         for mismatch in outcome.mismatches:
             print(f"mismatch: {mismatch}")

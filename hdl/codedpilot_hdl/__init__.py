@@ -3,5 +3,16 @@
 from .bus.axi import AxiTop
 from .cores import make_core
 from .decoder import Decoder, DecoderBuild
+from .receiver import ReceiverBuild, ReceiverCore
+from .transmitter import TransmitterBuild, TransmitterCore
 
-__all__ = ["AxiTop", "Decoder", "DecoderBuild", "make_core"]
+__all__ = [
+    "AxiTop",
+    "Decoder",
+    "DecoderBuild",
+    "ReceiverBuild",
+    "ReceiverCore",
+    "TransmitterBuild",
+    "TransmitterCore",
+    "make_core",
+]

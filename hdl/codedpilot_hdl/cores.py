@@ -7,15 +7,29 @@ from codedpilot import Link
 from codedpilot.errors import check_choice
 
 from .decoder import Decoder, DecoderBuild
+from .receiver import ReceiverBuild, ReceiverCore
+from .transmitter import TransmitterBuild, TransmitterCore
 
-CORES: dict[str, tuple[Any, Any]] = {"decoder": (Decoder, DecoderBuild)}
+CORES: dict[str, tuple[Any, Any]] = {
+    "decoder": (Decoder, DecoderBuild),
+    "receiver": (ReceiverCore, ReceiverBuild),
+    "transmitter": (TransmitterCore, TransmitterBuild),
+}
+#: Each path of a list has lanes of its own, so it gets fewer unless the user says otherwise.
+_LIST_LANES = {"decoder": 16, "receiver": 8}
 
 
 def make_core(name: str, link: Link | None = None, **parameters: Any) -> Any:
-    """A core with the given build parameters, and with the arithmetic of `link` if there is one."""
+    """A core with the given build parameters, and the arithmetic and list settings of `link`."""
     check_choice("core", name, CORES)
     core, build = CORES[name]
     known = [field.name for field in dataclasses.fields(build) if field.name != "arithmetic"]
     for parameter in parameters:
         check_choice(f"{name} parameter", parameter, known)
-    return core(build(**({"arithmetic": link.arithmetic} if link else {}), **parameters))
+    settings: dict[str, Any] = {"arithmetic": link.arithmetic} if link else {}
+    if name in _LIST_LANES:
+        if link and link.receiver.list_size > 1:
+            settings |= {"list_size": link.receiver.list_size, "adaptive": link.receiver.adaptive}
+        if (settings | parameters).get("list_size", 1) > 1:
+            settings["lanes"] = _LIST_LANES[name]
+    return core(build(**settings | parameters))

@@ -32,9 +32,23 @@ def lookup(index: Value, values: Sequence[Any]) -> Value:
     return select((index == i, value) for i, value in enumerate(values))
 
 
+def follow(entries: Iterable[Any], pointer: Value) -> Value:
+    """`entries[pointer]` as a tree of multiplexers, for a pointer that is known to be in range."""
+    row = [Value.cast(entry) for entry in entries]
+    for bit in pointer:
+        pairs = [Mux(bit, high, low) for low, high in zip(row[0::2], row[1::2], strict=False)]
+        row = pairs + row[2 * len(pairs) :]
+    return row[0]
+
+
 def bit_length(value: Value) -> Value:
     """The bits that an unsigned value needs."""
     return select((value[i] & ~value[i + 1 :].any(), i + 1) for i in range(len(value)))
+
+
+def within(index: int, offset: Value) -> Value:
+    """Whether every 1 of `index` is a 1 of `offset`: then u[offset] reaches codeword bit `index`."""
+    return (~offset & Const(index, len(offset))) == 0
 
 
 def polar_transform(bits: Value) -> Value:

@@ -109,6 +109,7 @@ class Bench:
                 return False
             ends.append(answer.sim_time_end)
             if traffic.unchecked:
+                self.outcome.answers.append(list(answer.tdata))
                 continue
             self.outcome.frames += 1
             if mismatch := exchange.compare(answer.tdata, self.sink.width, answer.tuser[-1]):
@@ -128,11 +129,15 @@ class Bench:
             self.outcome.cycles_per_frame = (ends[-1] - ends[0]) / period / (len(ends) - 1)
 
     def frame(self, exchange: Exchange, sent: list[int]) -> AxiStreamFrame:
-        # Only the first beat names the slot; a core must ignore `user` after that.
-        noise = [self.random.getrandbits(len(self.dut.s_axis_tuser)) for _ in exchange.beats[1:]]
+        user = exchange.slot if exchange.user is None else exchange.user
+        bits = len(self.dut.s_axis_tuser)
+        later = [
+            user if exchange.steady_user else self.random.getrandbits(bits)
+            for _ in exchange.beats[1:]
+        ]
         return AxiStreamFrame(
             list(exchange.beats),
-            tuser=[exchange.slot, *noise],
+            tuser=[user, *later],
             tx_complete=lambda frame: sent.append(frame.sim_time_end),
         )
 

@@ -6,12 +6,16 @@ from typing import Any
 from codedpilot import InputError
 from codedpilot.vectors import VectorSet
 
-from . import decoder
+from . import decoder, link
 from .runner import run_script
 from .scenarios import Workload, replay
 from .script import Outcome
 
-_WORKLOADS = {"decoder": decoder.golden_workload}
+_WORKLOADS = {
+    "decoder": decoder.golden_workload,
+    "receiver": link.golden_workload,
+    "transmitter": link.golden_workload,
+}
 
 
 def golden_workload(core: Any, vectors: VectorSet) -> Workload:

@@ -1,6 +1,7 @@
 """The rough treatment that every core must survive."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -17,6 +18,31 @@ class Workload(NamedTuple):
 
     writes: Sequence[Write]
     exchanges: Sequence[Exchange]
+
+
+NO_REFUSAL = Words.of("refusal", 0, 2)
+
+
+def shuffle_together(workloads: Sequence[Workload], rng: np.random.Generator) -> Workload:
+    exchanges = [exchange for workload in workloads for exchange in workload.exchanges]
+    writes = [write for workload in workloads for write in workload.writes]
+    return Workload(writes, [exchanges[i] for i in rng.permutation(len(exchanges))])
+
+
+def random_script(
+    core: Any, draw: Callable[[Any, np.random.Generator], Workload], frames: int, seed: int
+) -> list[Action]:
+    """At least `frames` frames of drawn workloads, with stalls, bad frames and resets among them."""
+    rng = np.random.default_rng(seed)
+    script: list[Action] = []
+    for number in itertools.count():
+        workload = draw(core, rng)
+        script += [Load(workload.writes), Traffic(workload.exchanges, *random_pauses(rng))]
+        if number % 8 == 0:
+            script += robustness(core, workload, rng)
+        if (frames := frames - len(workload.exchanges)) <= 0:
+            break
+    return script
 
 
 def random_pauses(rng: np.random.Generator) -> tuple[float, float]:
@@ -37,6 +63,7 @@ def replay(core: Any, workload: Workload, seed: int) -> list[Action]:
 
 def refused(good: Exchange, how: str, beats: Sequence[int], why: Refusal) -> Exchange:
     status = [Words.of("refusal", why.value, 2)]
+    status += [replace(words, values=(0,) * len(words.values)) for words in good.status[1:]]
     return replace(good, frame=f"{good.frame} ({how})", beats=beats, data=[], status=status)
 
 
@@ -49,7 +76,7 @@ def robustness(core: Any, workload: Workload, rng: np.random.Generator) -> list[
     script: list[Action] = []
     for _ in range(4):
         doomed = some(3)
-        cycles = int(rng.integers(1, 3 * sum(len(exchange.beats) for exchange in doomed) + 40))
+        cycles = int((12 * sum(len(exchange.beats) for exchange in doomed) + 200) ** rng.random())
         script += [Traffic(doomed, *random_pauses(rng), reset_after=cycles), Traffic(some(2))]
 
     mixed, refusals = [], 0

@@ -9,6 +9,10 @@ from numpy.typing import ArrayLike
 from codedpilot_hdl.bus.registers import Write
 
 
+#: The stage of bits whose value does not matter.
+IGNORED = ""
+
+
 @dataclass(frozen=True)
 class Words:
     """Expected values of one stage, packed `bits` wide with the first lowest."""
@@ -17,6 +21,8 @@ class Words:
     values: tuple[int, ...]
     bits: int
     signed: bool = False
+    #: The index of the first value within its stage.
+    start: int = 0
 
     @classmethod
     def of(cls, stage: str, values: ArrayLike, bits: int = 1, signed: bool = False) -> "Words":
@@ -57,6 +63,10 @@ class Exchange:
     beats: Sequence[int]
     data: Sequence[Words]
     status: Sequence[Words]
+    #: The first beat's `user`, if it is more than the slot.
+    user: int | None = None
+    #: A stage inside a core needs `user` on every beat; a core must ignore it after the first.
+    steady_user: bool = False
 
     def compare(self, beats: Sequence[int], beat_bits: int, user: int) -> Mismatch | None:
         """The first difference from what a core sent."""
@@ -76,11 +86,11 @@ class Exchange:
 
     def _first_difference(self, expected: Sequence[Words], packed: int) -> Mismatch | None:
         for words in expected:
-            for index, value in enumerate(words.values):
+            for index, value in enumerate(words.values, words.start):
                 packed, actual = divmod(packed, 1 << words.bits)
                 if words.signed and actual >> words.bits - 1:
                     actual -= 1 << words.bits
-                if actual != value:
+                if actual != value and words.stage != IGNORED:
                     return Mismatch(self.frame, words.stage, index, value, actual)
         return None
 
@@ -131,3 +141,5 @@ class Outcome:
     mismatches: list[Mismatch] = field(default_factory=list)
     cycles_per_frame: float | None = None
     latency_cycles: int | None = None
+    #: The data beats of each answer to unchecked traffic.
+    answers: list[list[int]] = field(default_factory=list)

@@ -6,6 +6,8 @@ from amaranth.lib import data, enum
 
 from codedpilot import Arithmetic, InputError
 from codedpilot.errors import check_integer, check_power_of_two
+from codedpilot.fixed.decoder import rules
+from codedpilot.polar.rules import Rules
 from codedpilot.polar.tree import MAX_LENGTH
 
 from ..logic import log2
@@ -24,20 +26,27 @@ class Refusal(enum.Flag, shape=2):  # type: ignore[call-arg]
 
 @dataclass(frozen=True, kw_only=True)
 class DecoderBuild:
-    """Parameters of the decoder core. Only `arithmetic` changes any output bit."""
+    """Parameters of the decoder core. Only `arithmetic` and `list_size` change any output bit."""
 
     arithmetic: Arithmetic = field(default_factory=Arithmetic)
-    #: f or g results in each cycle.
+    #: 1 for SC, or the paths of a list decoder: 2, 4 or 8.
+    list_size: int = 1
+    #: Put an SC decoder in front of the list decoder, for the codes that ask for it.
+    adaptive: bool = False
+    #: f or g results in each cycle, for each path.
     lanes: int = 32
     max_length: int = MAX_LENGTH
     #: At most `lanes` of them are used.
     llrs_per_beat: int = 8
     #: Slots in the code table.
     codes: int = 8
-    #: Adder or comparator levels of a node between registers: more saves cycles and costs clock.
+    #: Adder or comparator levels of an SC node between registers: more saves cycles and costs clock.
     node_levels_per_cycle: int = 2
 
     def __post_init__(self) -> None:
+        check_power_of_two("list_size", self.list_size, 1, 8)
+        if self.adaptive not in (False, True) or (self.adaptive and self.list_size == 1):
+            raise InputError("adaptive must be 0 or 1, and needs a list_size above 1")
         check_power_of_two("max_length", self.max_length, 64, MAX_LENGTH)
         check_power_of_two("lanes", self.lanes, 2, self.max_length // 2)
         check_power_of_two("llrs_per_beat", self.llrs_per_beat, 1, MASK_BITS)
@@ -46,6 +55,10 @@ class DecoderBuild:
         for name, size in self.arithmetic.node_limits._asdict().items():
             if size > MASK_BITS:
                 raise InputError(f"{name}_size = {size} is above the core's limit of {MASK_BITS}")
+
+    @property
+    def rules(self) -> Rules:
+        return rules(self.arithmetic)
 
     @property
     def beat(self) -> int:

@@ -1,20 +1,27 @@
 """The decoder core, put together."""
 
+import dataclasses
 from typing import Any
 
-from amaranth import Module
-from amaranth.lib import wiring
+from amaranth import Cat, Module, Mux, Value
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import ArrayLike
 
 from ..bus.registers import BUS, Write, serve_common
-from ..streams import moves
+from ..bus.tables import Tables
+from ..crc import CRC_NUMBER_BITS, CRC_NUMBERS, REMAINDER_BITS
+from ..logic import log2, wire
+from ..streams import buffered, feed, fork, frames, moves, project, starts_frame
+from .adaptive import join_adaptive
 from .build import DecoderBuild
 from .loader import Loader, llr_stream
 from .packer import BYTE_STREAM
 from .sc import ScEngine
 from .scanner import Scanner
-from .table import CODE_LENGTH, REGISTERS, CodeTable, code_writes
+from .scl.engine import ListEngine
+from .scl.history import CHECK, LIST_STREAM
+from .table import CODE_CRC, CODE_LENGTH, REGISTERS, CodeTable, code_writes
 
 
 class Decoder(wiring.Component):
@@ -22,7 +29,8 @@ class Decoder(wiring.Component):
 
     Each frame names a slot of the code table, which is loaded over `bus`. Every frame is answered,
     in order: one that cannot be decoded gets a single beat with a `Refusal`. One frame loads while
-    another is decoded, and bits leave as soon as they are decided.
+    another is decoded. A list decoder's `user` also has a CRC seed going in, and `crc_ok` coming
+    out.
     """
 
     name = "decoder"
@@ -31,37 +39,66 @@ class Decoder(wiring.Component):
 
     def __init__(self, build: DecoderBuild) -> None:
         self.build = build
-        super().__init__({"i": In(llr_stream(build)), "o": Out(BYTE_STREAM), "bus": In(BUS)})
+        llrs, answers = llr_stream(build), BYTE_STREAM
+        if build.list_size > 1:
+            user = data.StructLayout({"slot": log2(build.codes), "seed": REMAINDER_BITS})
+            llrs, answers = frames(llrs.members["payload"].shape["data"].shape, user), LIST_STREAM
+        super().__init__({"i": In(llrs), "o": Out(answers), "bus": In(BUS)})
 
-    def writes(self, slot: int, frozen: ArrayLike) -> list[Write]:
-        """The register writes, as (address, word), that load a frozen set into a slot."""
-        return code_writes(self.build, slot, frozen)
+    def writes(
+        self, slot: int, frozen: ArrayLike, crc: str | None = None, adaptive: bool = False
+    ) -> list[Write]:
+        """The register writes, as (address, word), that load a code into a slot."""
+        return code_writes(self.build, slot, frozen, crc, adaptive)
 
     def unload_writes(self, slot: int) -> list[Write]:
         """The register writes that empty a slot."""
         return [(CODE_LENGTH.address(slot), 0)]
 
     def elaborate(self, platform: Any) -> Module:
-        m = Module()
+        m, build = Module(), self.build
+        tables = Tables(m, self.bus, build.codes)
+        if build.list_size == 1:
+            answers = self._with_engine(m, tables, self.i, ScEngine(build))
+        else:
+            answers = self._with_list(m, tables)
+        feed(m, answers, self.o)
+        finished, refused = (
+            moves(self.o) & self.o.payload.last,
+            Value.cast(self.o.payload.user)[:2].any(),
+        )
+        serve_common(m, self.bus, self.identity, build.codes, finished, refused)
+        return m
+
+    def _with_engine(self, m: Module, tables: Tables, llrs: Any, engine: Any) -> Any:
         m.submodules.table = table = CodeTable(self.build)
         m.submodules.loader = loader = Loader(self.build)
         m.submodules.scanner = scanner = Scanner(self.build)
-        m.submodules.engine = engine = ScEngine(self.build)
-        wiring.connect(m, wiring.flipped(self.i), loader.i)
+        m.submodules.engine = engine
+        tables.share([table])
+        feed(m, llrs, loader.i, user=llrs.payload.user)  # cut down to the slot
         wiring.connect(m, loader.level, table.level)
         wiring.connect(m, loader.job, scanner.job)
         wiring.connect(m, scanner.frozen, table.frozen)
         wiring.connect(m, scanner.o, engine.leaves)
         wiring.connect(m, engine.channel, loader.channel)
-        wiring.connect(m, engine.o, wiring.flipped(self.o))
+        return engine.o
 
-        m.d.comb += [
-            table.bus.address.eq(self.bus.address),
-            table.bus.write.eq(self.bus.write),
-            table.bus.write_data.eq(self.bus.write_data),
-            self.bus.writable.eq(table.bus.writable),
-        ]
-        finished = moves(self.o) & self.o.payload.last
-        refused = self.o.payload.user.as_value().any()
-        serve_common(m, self.bus, self.identity, self.build.codes, finished, refused)
-        return m
+    def _with_list(self, m: Module, tables: Tables) -> Any:
+        build, source = self.build, buffered(m, self.i)
+        user = source.payload.user
+        setting = tables.setting(CODE_CRC, CRC_NUMBER_BITS + 1, user.slot)
+        crc = Mux(setting[:-1] <= len(CRC_NUMBERS), setting[:-1], 0)
+        check = wire(m, Cat(crc, user.seed), CHECK)
+        if build.adaptive:
+            m.submodules.quick = quick = Decoder(
+                dataclasses.replace(build, list_size=1, adaptive=False)
+            )
+            m.submodules.careful = careful = Decoder(dataclasses.replace(build, adaptive=False))
+            tables.share([quick, careful])
+            return join_adaptive(m, build, source, check, setting[-1] & crc.any(), quick, careful)
+
+        engine = ListEngine(build)
+        llrs, starts = fork(m, source, 1, starts_frame(m, source))
+        feed(m, buffered(m, project(m, starts, check), 4), engine.checks)
+        return self._with_engine(m, tables, llrs, engine)

@@ -8,8 +8,9 @@ from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
+from ..bits import BitPacker
 from ..logic import log2, lookup, polar_transform, wire
-from ..streams import frames, has_space
+from ..streams import frames
 from .build import Refusal
 
 BYTE_STREAM = frames(8, Refusal)
@@ -23,7 +24,7 @@ def decision_layout(node_size: int) -> data.StructLayout:
 
 
 class Packer(wiring.Component):
-    """Packs up to 8 bits a cycle, the first bit lowest, and pads a frame's last byte with 0."""
+    """Takes the information bits out of each leaf, and packs up to 8 of them in each cycle."""
 
     def __init__(self, node_size: int) -> None:
         self._size = node_size
@@ -33,7 +34,7 @@ class Packer(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        leaf, out = self.i.payload, self.o.payload
+        leaf = self.i.payload
         sizes = [1 << level for level in range(log2(self._size) + 1)]
         codeword = wire(m, leaf.codeword & lookup(leaf.level, [(1 << size) - 1 for size in sizes]))
         u = wire(m, polar_transform(codeword))
@@ -41,23 +42,19 @@ class Packer(wiring.Component):
         # The information bits of the leaf in hand that have not been packed yet.
         valid, end, refusal = Signal(), Signal(), Signal(Refusal)
         bits, count = Signal(self._size), Signal(range(self._size + 1))
-        # A full byte is held back until it is known whether it is the last.
-        held, filled = Signal(8), Signal(range(9))
-
-        space = has_space(m, self.o)
-        with m.If(valid & space):
-            merged = wire(m, held | bits[:8] << filled)
-            total = wire(m, filled + Mux(count > 8, 8, count))
-            m.d.sync += [out.data.eq(merged), out.last.eq(end), out.user.eq(refusal)]
+        m.submodules.bytes = packer = BitPacker(Refusal)
+        piece = packer.i.payload
+        wiring.connect(m, packer.o, wiring.flipped(self.o))
+        m.d.comb += [
+            packer.i.valid.eq(valid),
+            piece.data.bits.eq(bits),
+            piece.data.count.eq(Mux(count > 8, 8, count)),
+            piece.last.eq(end),
+            piece.user.eq(refusal),
+            self.i.ready.eq(~valid | packer.i.ready & (count <= 8)),
+        ]
+        with m.If(packer.i.ready):
             m.d.sync += [bits.eq(bits >> 8), count.eq(count - 8)]
-            with m.If(end):
-                m.d.sync += [self.o.valid.eq(1), held.eq(0), filled.eq(0)]
-            with m.Elif(total > 8):
-                m.d.sync += [self.o.valid.eq(1), held.eq(merged >> 8), filled.eq(total - 8)]
-            with m.Else():
-                m.d.sync += [held.eq(merged), filled.eq(total)]
-
-        m.d.comb += self.i.ready.eq(~valid | space & (count <= 8))
         with m.If(self.i.ready):
             m.d.sync += Cat(valid, end, refusal).eq(Cat(self.i.valid, leaf.end, leaf.refusal))
             with m.If(leaf.end):

@@ -32,8 +32,9 @@ def leaf_layout(build: DecoderBuild) -> data.StructLayout:
 
 
 class Scanner(wiring.Component):
-    """Lists the leaves of `polar.tree.leaves` that are not rate-0, then an end mark.
+    """Lists the leaves of `polar.tree.leaves` that the decoder must visit, then an end mark.
 
+    SC visits no rate-0 leaf, and a list decoder those after the first information bit.
     It finds a leaf, or passes 16 frozen bits, in each cycle. Its queue lets it work ahead of the
     decoder, into the next frame.
     """
@@ -110,12 +111,19 @@ class Scanner(wiring.Component):
             size = 1 << level
             bits = frozen[offset : offset + size]
             patterns = {
+                Kind.RATE0: (
+                    self._build.list_size > 1 and size <= limits.repetition,
+                    (1 << size) - 1,
+                ),
                 Kind.RATE1: (size <= limits.rate1, 0),
                 Kind.REPETITION: (2 <= size <= limits.repetition, (1 << size - 1) - 1),
                 Kind.PARITY: (4 <= size <= limits.parity, 1),
             }
             matches = {
-                kind: wire(m, reached & (bits == pattern) & (code_level >= level))
+                kind: wire(
+                    m,
+                    reached & (bits == pattern) & (code_level >= (offset + size - 1).bit_length()),
+                )
                 for kind, (allowed, pattern) in patterns.items()
                 if allowed
             }
@@ -139,8 +147,9 @@ class Scanner(wiring.Component):
         below_root = wire(m, tag.level - ~padded, 4)
         first = Signal(init=1)
         fork = bit_length((offset ^ leaf.offset)[1:])
-        m.d.sync += output.valid.eq(valid)
-        with m.If(valid):
+        wanted = valid & (tag.end | ~first | (shape.kind != Kind.RATE0))
+        m.d.sync += output.valid.eq(wanted)
+        with m.If(wanted):
             m.d.sync += [
                 first.eq(tag.end),
                 leaf.end.eq(tag.end),

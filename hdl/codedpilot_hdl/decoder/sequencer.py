@@ -24,6 +24,8 @@ def step_layout(build: DecoderBuild) -> data.StructLayout:
             "is_leaf": 1,  # the node is the leaf, of this `kind`
             "decide": 1,  # the leaf's codeword is ready in this step
             "end": 1,  # of the frame, with this `refusal`
+            "last_word": 1,
+            "waits": 5,  # steps until the leaf is decided
             "level": 4,
             "word": range(build.rows),
             "offset": build.levels,
@@ -39,6 +41,16 @@ def words_at(build: DecoderBuild, level: int) -> int:
 
 def wait_cycles(build: DecoderBuild, kind: Kind, level: int) -> int:
     """The cycles that a leaf adds. Rate-1 bits are taken straight off the lanes if they fit."""
+    if kind is Kind.RATE0:
+        return 0
+    if build.list_size > 1:  # find the costs, split, and fetch through the new pointers
+        parity = kind is Kind.PARITY
+        splits = (
+            1
+            if kind is Kind.REPETITION
+            else build.rules.splits(parity, 1 << level, build.list_size)
+        )
+        return 1 + parity + 2 * splits + 1
     if kind is Kind.RATE1:
         return int(words_at(build, level) > 1)
     return -(-level // build.node_levels_per_cycle)
@@ -52,6 +64,11 @@ class Sequencer(wiring.Component):
 
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
+        self._wait_table = {
+            (kind, level): wait_cycles(build, kind, level)
+            for kind in (Kind.RATE1, Kind.REPETITION, Kind.PARITY)
+            for level in range(log2(build.node_size) + 1)
+        }
         super().__init__(
             {
                 "i": In(stream.Signature(leaf_layout(build))),
@@ -65,7 +82,7 @@ class Sequencer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         build, leaf, step = self._build, self.i.payload, self.step
-        leaf_level, waits = Signal(3), Signal(3)
+        leaf_level, waits = Signal(3), Signal(range(max(self._wait_table.values()) + 2))
         words_left = Signal(range(build.rows))
 
         def begin_node(level: Value, offset: Value, target: Value) -> None:
@@ -79,6 +96,7 @@ class Sequencer(wiring.Component):
 
         node_done = words_left == 0
         leaf_done = ~step.compute | step.is_leaf & node_done
+        m.d.comb += [step.last_word.eq(node_done), step.waits.eq(waits)]
         m.d.comb += step.decide.eq((waits == 0) & step.is_leaf & node_done)
         # An end step releases the frame, so `loaded` tells of the next one only after it.
         m.d.comb += self.i.ready.eq(leaf_done & (waits == 0) & self.room & self.loaded & ~step.end)
@@ -110,8 +128,7 @@ class Sequencer(wiring.Component):
         return m
 
     def _waits(self, leaf: Any) -> Value:
+        cases = self._wait_table.items()
         return select(
-            ((leaf.kind == kind) & (leaf.level == level), wait_cycles(self._build, kind, level))
-            for kind in (Kind.RATE1, Kind.REPETITION, Kind.PARITY)
-            for level in range(log2(self._build.node_size) + 1)
+            ((leaf.kind == kind) & (leaf.level == level), n) for (kind, level), n in cases
         )

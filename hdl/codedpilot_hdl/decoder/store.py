@@ -6,7 +6,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import log2, lookup, register, select, wire
+from ..logic import follow, log2, lookup, register, select, wire
 from .build import DecoderBuild, llr_word
 from .sequencer import step_layout, words_at
 
@@ -66,21 +66,24 @@ class LlrStore(wiring.Component):
 
     A step is `issued` in one cycle and read from RAM in the next. In the third its operands are
     in `a` and `b` and its `result` is taken. Results are forwarded, so any step may use that of
-    the one before.
+    the one before. Each path writes its own RAM, and reads that of its entry in `sources`.
     """
 
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
-        word = llr_word(build.arithmetic.decoder_bits, build.lanes)
+        words = data.ArrayLayout(
+            llr_word(build.arithmetic.decoder_bits, build.lanes), build.list_size
+        )
         root = llr_word(build.arithmetic.llr_bits, build.lanes)
         super().__init__(
             {
                 "issued": In(step_layout(build)),
+                "sources": In(data.ArrayLayout(log2(build.list_size), build.list_size)),
                 "root_a": In(root),
                 "root_b": In(root),
-                "a": Out(word),
-                "b": Out(word),
-                "result": In(word),
+                "a": Out(words),
+                "b": Out(words),
+                "result": In(words),
             }
         )
 
@@ -90,23 +93,30 @@ class LlrStore(wiring.Component):
         row = wire(m, read_row(build, issued), range(store_depth(build)))
         place_next = register(m, write_place(m, build, issued))
         place = register(m, place_next)
-        from_root = register(m, issued.from_root)
-        written = {"a": self.result, "b": second_half(m, self.result, register(m, issued.level))}
+        from_root, level = register(m, issued.from_root), register(m, issued.level)
+        written = {
+            "a": [Value.cast(word) for word in self.result],
+            "b": [wire(m, second_half(m, word, level)) for word in self.result],
+        }
 
-        for half, value in written.items():
-            value = wire(m, Value.cast(value))
-            ram = memory.Memory(shape=len(value), depth=store_depth(build), init=[])
-            m.submodules[f"half_{half}"] = ram
-            writer = ram.write_port()
-            reader = ram.read_port(transparent_for=[writer])
+        for half, values in written.items():
+            stored = [self._ram(m, value, place.row, place[half], row) for value in values]
             forward = register(m, place_next[half] & (place_next.row == row) & ~issued.from_root)
             root = widen(getattr(self, f"root_{half}"), build.arithmetic.decoder_bits)
-            operand = register(m, Mux(forward, value, Mux(from_root, root, reader.data)))
-            m.d.comb += [
-                writer.addr.eq(place.row),
-                writer.data.eq(value),
-                writer.en.eq(place[half]),
-                reader.addr.eq(row),
-                getattr(self, half).eq(operand),
-            ]
+            for operand, value, source in zip(
+                getattr(self, half), values, self.sources, strict=True
+            ):
+                fetched = Mux(from_root, root, follow(stored, source))
+                m.d.comb += operand.eq(register(m, Mux(forward, value, fetched)))
         return m
+
+    def _ram(self, m: Module, value: Value, write_row: Value, enable: Value, row: Value) -> Value:
+        # In LUTs, the RAMs of a list would outweigh its lanes.
+        style = {"ram_style": "block"} if self._build.list_size > 1 else {}
+        ram = memory.Memory(shape=len(value), depth=store_depth(self._build), init=[], attrs=style)
+        m.submodules += ram
+        writer = ram.write_port()
+        reader = ram.read_port(transparent_for=[writer])
+        m.d.comb += [writer.addr.eq(write_row), writer.data.eq(value), writer.en.eq(enable)]
+        m.d.comb += reader.addr.eq(row)
+        return reader.data

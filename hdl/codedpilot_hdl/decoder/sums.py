@@ -2,18 +2,13 @@
 
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import delay, log2, lookup, register, select, wire
+from ..logic import delay, log2, register, select, wire, within
 from .build import DecoderBuild
 from .sequencer import step_layout
-
-
-def within(index: int, offset: Value) -> Value:
-    """Whether every 1 of `index` is a 1 of `offset`."""
-    return (~offset & Const(index, len(offset))) == 0
 
 
 class PartialSums(wiring.Component):
@@ -54,10 +49,7 @@ class PartialSums(wiring.Component):
             return sums
 
         # The root's g is the last use of the first half, which then makes way for the second.
-        last_word = step.word == lookup(
-            step.level, [((1 << n) - 1) // lanes for n in range(build.levels)]
-        )
-        large = accumulate(half, step.end | step.after_leaf & step.from_root & last_word)
+        large = accumulate(half, step.end | step.after_leaf & step.from_root & step.last_word)
         sibling = (step.offset >> step.level >> 1) << step.level << 1
         row = wire(m, sibling >> log2(lanes) | step.word, range(build.rows))
         is_large = step.after_leaf & (step.level >= log2(lanes))

@@ -9,10 +9,11 @@ from amaranth.lib.wiring import In, Out
 from numpy.typing import ArrayLike
 
 from codedpilot import InputError
-from codedpilot.errors import check_integer
+from codedpilot.errors import check_choice, check_integer
 from codedpilot.polar.code import as_frozen
 
 from ..bus.registers import BUS, COMMON, Register, Write
+from ..crc import CRC_LEGEND, CRC_NUMBER_BITS, CRC_NUMBERS
 from ..logic import log2, register, select
 from .build import MASK_BITS, MIN_LENGTH, DecoderBuild
 
@@ -31,11 +32,24 @@ CODE_FROZEN = Register(
     words=32,
     stride=0x100,
 )
-REGISTERS = (*COMMON, CODE_LENGTH, CODE_FROZEN)
+CODE_CRC = Register(
+    "CODE_CRC",
+    0x10004,
+    "write",
+    f"List decoders only. Bits 2 to 0: 0 none, {CRC_LEGEND}. Bit 3: try SC first.",
+    stride=0x100,
+)
+REGISTERS = (*COMMON, CODE_LENGTH, CODE_CRC, CODE_FROZEN)
 
 
-def code_writes(build: DecoderBuild, slot: int, frozen: ArrayLike) -> list[Write]:
-    """The register writes that load a frozen set into a slot."""
+def code_writes(
+    build: DecoderBuild,
+    slot: int,
+    frozen: ArrayLike,
+    crc: str | None = None,
+    adaptive: bool = False,
+) -> list[Write]:
+    """The register writes that load a code into a slot."""
     mask = as_frozen(frozen)
     check_integer("slot", slot, 0, build.codes - 1)
     if not MIN_LENGTH <= mask.size <= build.max_length:
@@ -45,6 +59,13 @@ def code_writes(build: DecoderBuild, slot: int, frozen: ArrayLike) -> list[Write
         )
     words = np.packbits(np.pad(mask, (0, -mask.size % MASK_BITS)), bitorder="little").view("<u4")
     writes = [(CODE_FROZEN.address(slot, i), int(word)) for i, word in enumerate(words)]
+    if crc is not None:
+        check_choice("crc", crc, CRC_NUMBERS)
+    if build.list_size > 1:
+        if adaptive and not build.adaptive:
+            raise InputError("adaptive decoding needs a core that is built with adaptive = 1")
+        number = CRC_NUMBERS[crc] if crc else 0
+        writes.append((CODE_CRC.address(slot), number | adaptive << CRC_NUMBER_BITS))
     return [*writes, (CODE_LENGTH.address(slot), mask.size)]
 
 

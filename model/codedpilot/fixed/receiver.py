@@ -22,6 +22,8 @@ from .words import largest, saturate
 class BlindStages:
     """The output of each stage of blind pilot decoding, with one row for each block."""
 
+    radius: Integers
+    angle: Integers
     magnitude: Integers
     phase: Integers
     derotated: Integers
@@ -90,7 +92,9 @@ def decode_blind(link: Link, code: Code, pilots: Integers) -> BlindStages:
     llr = code.recover(demapped, largest(arithmetic.llr_bits))
     decoded = link.pilot_search.decode(llr, code.frozen, rules(arithmetic))
     rotation, message = resolve_rotation(code, decoded)
-    return BlindStages(magnitude, phase, derotated, demapped, llr, decoded, rotation, message)
+    return BlindStages(
+        radius, angle, magnitude, phase, derotated, demapped, llr, decoded, rotation, message
+    )
 
 
 def as_packets(link: Link, samples: ArrayLike) -> Integers:

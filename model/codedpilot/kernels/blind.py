@@ -35,8 +35,8 @@ def demap_blind(
     guard_bits: int,
     mean: int,
     llr_bits: int,
-) -> tuple[Rows, Rows, Rows, Rows]:
-    """Each block's magnitude, phase, derotated pilots and LLRs."""
+) -> tuple[Rows, Rows, Rows, Rows, Rows]:
+    """Each block's radii and angles, magnitude, phase, derotated pilots and LLRs."""
     blocks, count = pilot_indices.shape
     unused = 32 - angle_bits
     steps = arctangents << unused
@@ -45,15 +45,18 @@ def demap_blind(
         growth += 1
     magnitudes, phases = new_rows(blocks, np.int64), new_rows(blocks, np.int32)
     derotated, llr = new_rows(2 * blocks * count, np.int32), new_rows(2 * blocks * count, np.int8)
+    polar = new_rows(2 * blocks * count, np.int32)
     zero = splat(np.int32(0))
     for block in range(blocks):
         radii, sum_x, sum_y = cast(zero, np.int64), zero, zero
-        for symbol in pilot_indices[block]:
+        for i, symbol in enumerate(pilot_indices[block]):
             x, y = (
                 load(samples, 2 * symbol) << guard_bits,
                 load(samples, 2 * symbol + 1) << guard_bits,
             )
             radius, _, angle = _cordic(x, y, zero, steps, True)
+            store(polar, block * count + i, radius)
+            store(polar, (blocks + block) * count + i, angle >> unused)
             x, y, _ = _cordic(radius, zero, angle << 2, steps, False)
             radii, sum_x, sum_y = radii + cast(radius, np.int64), sum_x + x, sum_y + y
         magnitude = round_shift(radii * mean, FRACTION_BITS)
@@ -74,6 +77,7 @@ def demap_blind(
                 store(derotated, row, turned[axis])
                 store(llr, row, cast(saturate(round_shift(turned[axis], shift), llr_bits), np.int8))
     return (
+        polar.reshape(2, blocks, count, LANES),
         magnitudes,
         phases,
         derotated.reshape(blocks, count, 2, LANES),

@@ -92,7 +92,7 @@ class FixedReceiver:
 
     def _decode_blind(self, code: Code, samples: Rows) -> Stages:
         link, arithmetic = self._link, self._link.arithmetic
-        magnitude, phase, derotated, demapped = blind.demap_blind(
+        polar, magnitude, phase, derotated, demapped = blind.demap_blind(
             samples, link.pilot_indices, self._arctangents, arithmetic.angle_bits,
             arithmetic.cordic_guard_bits, self._constants.mean, arithmetic.llr_bits,
         )  # fmt: skip
@@ -105,6 +105,8 @@ class FixedReceiver:
             llr[block] = self._pilot.llr
             message[block] = coding.undo_swap(decoded[block], code.information_indices)
         return {
+            "radius": polar[0],
+            "angle": polar[1],
             "magnitude": magnitude,
             "phase": phase,
             "derotated": derotated,

@@ -15,6 +15,7 @@ from ..link.transmitter import encode, transmit
 from .corners import corner_packets
 from .manifest import MAX_FRAMES
 from .reader import VectorSet
+from .stages import with_crc_seed
 from .writer import Batch, write_vectors
 
 
@@ -55,7 +56,7 @@ def generate_vectors(
 
     def all_stages(messages: Bits, samples: Integers) -> Batch:
         sent = {"symbols": fixed.transmit(link, messages), "samples": samples}
-        return vars(encode(link, messages)) | sent | receiver.receive(samples)
+        return vars(encode(link, messages)) | sent | with_crc_seed(link, receiver.receive(samples))
 
     message, noisy = (array[0] for array in draw(Channel("awgn"), 0, 0))
     directed = corner_packets(link, message, noisy - transmit(link, message)) if corners else {}

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from ..arrays import merge_last_axes
 from ..link.settings import Link
 from ..polar.code import Code
 
@@ -45,6 +48,7 @@ def stages_of(link: Link) -> dict[str, Stage]:
         "llr_shift": Stage("the demapper's right shift", (), 6),
         "data_demapped": Stage("the LLRs of data_coded", (data.coded_bits,), *llr),
         "data_llr": Stage("the data decoder's input", (data.length,), *llr),
+        "crc_seed": Stage("the CRC's remainder after the pilots' bits", (link.check.bits,)),
         "data_decoded": Stage("the data decoder's output", (data.information_bits,)),
         "received": Stage("the message received", (link.message_bits,)),
         "crc_ok": Stage("1 if the CRC holds", ()),
@@ -67,7 +71,11 @@ def _blind_stages(link: Link, code: Code) -> dict[str, Stage]:
     angle = (arithmetic.angle_bits, True, arithmetic.angle_bits)
     llr = (arithmetic.llr_bits, True)
     return {
-        "magnitude": Stage("the pilots' mean magnitude, times the CORDIC gain", (blocks,), *cordic),
+        "radius": Stage(
+            "each pilot's magnitude, times the CORDIC gain", (blocks, symbols), *cordic
+        ),
+        "angle": Stage("each pilot's angle, in turns", (blocks, symbols), *angle),
+        "magnitude": Stage("the mean radius", (blocks,), *cordic),
         "phase": Stage("VVPE's phase, in turns", (blocks,), *angle),
         "derotated": Stage("the pilots, times the CORDIC gain", (blocks, symbols, 2), *cordic),
         "pilot_demapped": Stage("the LLRs of the derotated pilots", (blocks, 2 * symbols), *llr),
@@ -76,3 +84,9 @@ def _blind_stages(link: Link, code: Code) -> dict[str, Stage]:
         "rotation": Stage("quarter turns to add to phase", (blocks,), 2),
         "pilot_message": Stage("the bits that each pilot carried", (blocks, link.pilot_bits)),
     }
+
+
+def with_crc_seed(link: Link, received: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Add what a list decoder must be told in order to check the CRC on the data bits alone."""
+    carried = received.get("pilot_message", np.zeros((len(received["crc_ok"]), 0, 0), np.uint8))
+    return received | {"crc_seed": link.check.parity(merge_last_axes(carried))}

@@ -1,0 +1,79 @@
+"""CRC-aided list decoding of the frames that the loader holds."""
+
+from typing import Any
+
+from amaranth import Module, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from codedpilot.polar.tree import Kind
+
+from ...logic import delay, follow, register
+from ..build import DecoderBuild
+from ..datapath import Datapath
+from ..loader import channel_port
+from ..scanner import leaf_layout
+from .history import CHECK, LIST_STREAM, History
+from .paths import Paths
+from .sums import SharedSums, pointer_layout
+
+
+class ListEngine(wiring.Component):
+    """Leaves, LLRs and each frame's CRC in, the information bytes of the chosen path out.
+
+    Every path has its own lanes and RAM, and all take the same steps. A split copies no LLR and no
+    partial sum, only the pointers that say in whose RAM they are.
+    """
+
+    def __init__(self, build: DecoderBuild) -> None:
+        self._build = build
+        super().__init__(
+            {
+                "leaves": In(stream.Signature(leaf_layout(build))),
+                "channel": Out(channel_port(build)),
+                "checks": In(stream.Signature(CHECK)),
+                "o": Out(LIST_STREAM),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, build = Module(), self._build
+        m.submodules.datapath = datapath = Datapath(build)
+        m.submodules.sums = sums = SharedSums(build)
+        m.submodules.paths = paths = Paths(build)
+        m.submodules.history = history = History(build)
+        wiring.connect(m, wiring.flipped(self.leaves), datapath.leaves)
+        wiring.connect(m, wiring.flipped(self.channel), datapath.channel)
+        wiring.connect(m, wiring.flipped(self.checks), history.checks)
+        wiring.connect(m, history.o, wiring.flipped(self.o))
+        fetching, done = datapath.fetching, datapath.done
+
+        pointers = Signal(pointer_layout(build))
+        for path, (own, parent) in enumerate(zip(pointers, paths.parents, strict=True)):
+            with m.If(paths.splitting):
+                m.d.sync += own.eq(follow(pointers, parent))
+            with m.Elif(fetching.compute):
+                m.d.sync += own[fetching.level].eq(path)
+            m.d.comb += datapath.sources[path].eq(follow(list(own)[1:], fetching.level))
+
+        recorded = Signal(range(3))  # frames that have ended and are not yet answered
+        m.d.sync += recorded.eq(recorded + self.channel.release - history.freed)
+        entry = history.leaf.payload
+        m.d.comb += [
+            datapath.room.eq(recorded < 2),
+            datapath.left_bits.eq(sums.left_bits),
+            sums.step.eq(fetching),
+            sums.pointers.eq(pointers),
+            sums.codewords.eq(paths.codewords),
+            paths.step.eq(datapath.executing),
+            paths.llrs.eq(datapath.leaf_llrs),
+            history.leaf.valid.eq(done.decide & (done.kind != Kind.RATE0)),
+            entry.codewords.eq(paths.codewords),
+            entry.origins.eq(paths.origins),
+            entry.kind.eq(done.kind),
+            entry.level.eq(done.level),
+            history.end.eq(delay(m, done.end)),
+            history.refusal.eq(register(m, done.refusal)),
+            history.metrics.eq(paths.metrics),
+        ]
+        return m

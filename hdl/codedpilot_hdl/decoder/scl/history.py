@@ -1,0 +1,172 @@
+"""Every path's decisions, and the choice among the paths once a frame is over."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import data, memory, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...crc import CRC_NUMBER_BITS, REMAINDER_BITS, advance_crc
+from ...logic import delay, follow, log2, register, select
+from ...streams import Queue, buffered, feed, frames, has_space, moves
+from ..build import DecoderBuild, Refusal
+from ..packer import Packer, decision_layout
+from .sorter import rank
+
+#: What a frame's CRC starts from.
+CHECK = data.StructLayout({"crc": CRC_NUMBER_BITS, "seed": REMAINDER_BITS})
+LIST_STATUS = data.StructLayout({"refusal": Refusal, "crc_ok": 1})
+LIST_STREAM = frames(8, LIST_STATUS)
+
+
+def entry_layout(build: DecoderBuild) -> data.StructLayout:
+    def per_path(bits: int) -> data.ArrayLayout:
+        return data.ArrayLayout(bits, build.list_size)
+
+    paths = {"codewords": per_path(build.node_size), "origins": per_path(log2(build.list_size))}
+    return data.StructLayout({**paths, "kind": 2, "level": 3})
+
+
+class History(wiring.Component):
+    """Records the leaves of one frame while it works out the answer to the frame before.
+
+    It first walks the record backwards, a leaf in each cycle, to see where each final path was at
+    each leaf. Then it replays paths, best first, through the CRC until one passes, and that one
+    again to the output. `freed` pulses when a record may be used again.
+    """
+
+    def __init__(self, build: DecoderBuild) -> None:
+        self._build = build
+        metrics = data.ArrayLayout(build.arithmetic.metric_bits, build.list_size)
+        super().__init__(
+            {
+                "leaf": In(stream.Signature(entry_layout(build), always_ready=True)),
+                "end": In(1),
+                "refusal": In(Refusal),
+                "metrics": In(metrics),
+                "checks": In(stream.Signature(CHECK)),
+                "freed": Out(1),
+                "o": Out(LIST_STREAM),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, build = Module(), self._build
+        entries, finished = self._record(m)
+        frame, reading = finished.payload, Signal()
+        places = [
+            register(m, place) for place in rank(m, list(frame.metrics), lambda f: register(m, f))
+        ]
+
+        index, tried = Signal(range(build.max_length + 1)), Signal(range(build.list_size))
+        tracing, replaying, final, passed = Signal(), Signal(), Signal(), Signal()
+        address = Cat(index[:-1], reading)
+        m.d.comb += entries.addr.eq(address)
+        lineage = self._trace(m, entries.data, tracing, index[:-1])
+
+        m.submodules.queue = queue = Queue(decision_layout(build.node_size), depth=16, slack=4)
+        m.submodules.packer = packer = Packer(build.node_size)
+        feed(m, queue.o, packer.i)
+        path = register(
+            m, select((place == tried, i) for i, place in enumerate(places)), log2(build.list_size)
+        )
+        self._replay(m, queue.i, entries.data, lineage, path, replaying, index == frame.leaves)
+        answer, remainder = buffered(m, packer.o), Signal(REMAINDER_BITS)
+        check, space = self.checks.payload, has_space(m, self.o)
+
+        with m.FSM():
+            with m.State("idle"), m.If(finished.valid & self.checks.valid):
+                m.d.sync += [
+                    index.eq(frame.leaves - 1),
+                    tried.eq(0),
+                    final.eq(check.crc == 0),
+                    passed.eq(0),
+                ]
+                m.next = "trace"
+            with m.State("trace"):
+                m.d.comb += tracing.eq(~index[-1])
+                m.d.sync += index.eq(index - 1)
+                with m.If(index[-1] & ~index[:3].all() & ~index[1]):  # its pipeline has drained
+                    m.next = "rewind"
+            with m.State("rewind"):
+                m.d.sync += [index.eq(0), remainder.eq(check.seed)]
+                m.next = "replay"
+            with m.State("replay"), m.If(queue.room):
+                m.d.comb += replaying.eq(1)
+                m.d.sync += index.eq(index + 1)
+                with m.If(index == frame.leaves):
+                    m.next = "drain"
+            with m.State("drain"), m.If(moves(answer) & answer.payload.last):
+                with m.If(final):
+                    m.d.comb += [finished.ready.eq(1), self.checks.ready.eq(1), self.freed.eq(1)]
+                    m.d.sync += reading.eq(~reading)
+                    m.next = "idle"
+                with m.Else():
+                    m.next = "judge"
+            with m.State("judge"):  # after the last path, `tried` wraps round to the best
+                good = remainder == 0
+                m.d.sync += [passed.eq(good), final.eq(good | tried.all()), tried.eq(tried + ~good)]
+                m.next = "rewind"
+
+        m.d.comb += answer.ready.eq(space)
+        with m.If(moves(answer)):
+            out, accepted = self.o.payload, frame.refusal.as_value() == 0
+            m.d.sync += [
+                remainder.eq(advance_crc(check.crc, remainder, answer.payload.data)),
+                self.o.valid.eq(final),
+                Cat(out.data, out.last).eq(Cat(answer.payload.data, answer.payload.last)),
+                out.user.refusal.eq(frame.refusal),
+                out.user.crc_ok.eq(passed & accepted),
+            ]
+        return m
+
+    def _record(self, m: Module) -> tuple[Any, Any]:
+        """Returns the read port of the two records, and the stream of finished frames."""
+        build = self._build
+        m.submodules.entries = ram = memory.Memory(
+            shape=entry_layout(build), depth=2 * build.max_length, init=[]
+        )
+        count, writing, writer = Signal(range(build.max_length + 1)), Signal(), ram.write_port()
+        m.d.comb += [writer.addr.eq(Cat(count[:-1], writing)), writer.data.eq(self.leaf.payload)]
+        m.d.comb += writer.en.eq(self.leaf.valid)
+        m.d.sync += [
+            count.eq(Mux(self.end, 0, count + self.leaf.valid)),
+            writing.eq(writing ^ self.end),
+        ]
+        layout = data.StructLayout(
+            {"leaves": len(count), "refusal": Refusal, "metrics": self.metrics.shape()}
+        )
+        ended = stream.Signature(layout).create()
+        m.d.comb += [
+            ended.valid.eq(self.end),
+            ended.payload.eq(Cat(count, self.refusal, self.metrics)),
+        ]
+        return ram.read_port(), buffered(m, ended)
+
+    def _trace(self, m: Module, entry: Any, tracing: Value, index: Value) -> Any:
+        """Returns, a cycle after `index`, where each final path was at the end of that leaf."""
+        layout = entry.origins.shape()
+        m.submodules.lineage = ram = memory.Memory(
+            shape=layout, depth=self._build.max_length, init=[]
+        )
+        writer, reader = ram.write_port(), ram.read_port()
+        places, origins = Signal(layout, reset_less=True), register(m, entry.origins)
+        active = register(m, register(m, tracing))
+        m.d.sync += [
+            place.eq(Mux(active, follow(origins, place), i)) for i, place in enumerate(places)
+        ]
+        m.d.comb += [writer.addr.eq(register(m, register(m, index))), writer.data.eq(places)]
+        m.d.comb += [writer.en.eq(active), reader.addr.eq(index)]
+        return reader.data
+
+    def _replay(
+        self, m: Module, sink: Any, entry: Any, lineage: Any, path: Value, valid: Value, end: Value
+    ) -> None:
+        held, place = register(m, entry), register(m, follow(lineage, path))
+        m.d.comb += [
+            sink.valid.eq(delay(m, valid, 2)),
+            sink.payload.end.eq(register(m, register(m, end))),
+            sink.payload.codeword.eq(follow(held.codewords, place)),
+            sink.payload.kind.eq(held.kind),
+            sink.payload.level.eq(held.level),
+        ]

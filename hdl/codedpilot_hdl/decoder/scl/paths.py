@@ -1,0 +1,134 @@
+"""The metrics of the list, and the splits within a leaf: `polar.scl.Paths`."""
+
+from types import SimpleNamespace
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from codedpilot.polar.tree import Kind
+
+from ...logic import delay, follow, log2, register, select, wire
+from ..build import DecoderBuild, llr_word
+from ..sequencer import step_layout
+from .costs import LeafCosts, ranks
+from .sorter import Sorter
+
+
+class Paths(wiring.Component):
+    """Decides each leaf for every path. `step` is the one that executes now.
+
+    In the cycle after a leaf's LLRs are computed its costs are found. A split then takes two
+    cycles, in the second of which `splitting` is set and `parents` is valid. `codewords` and
+    `origins` are valid in the cycle after `step.decide`. A rate-0 leaf holds nothing up: its cost
+    is charged while the next steps run. `metrics` is final two cycles after `step.end`.
+    """
+
+    def __init__(self, build: DecoderBuild) -> None:
+        self._build = build
+
+        def per_path(shape: Any) -> data.ArrayLayout:
+            return data.ArrayLayout(shape, build.list_size)
+
+        super().__init__(
+            {
+                "step": In(step_layout(build)),
+                "llrs": In(per_path(llr_word(build.arithmetic.decoder_bits, build.node_size))),
+                "splitting": Out(1),
+                "parents": Out(per_path(log2(build.list_size))),
+                "codewords": Out(per_path(build.node_size)),
+                "origins": Out(per_path(log2(build.list_size))),
+                "metrics": Out(per_path(build.arithmetic.metric_bits)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, build = Module(), self._build
+        now, costs = self._schedule(m), [LeafCosts(build) for _ in range(build.list_size)]
+        inside = register(m, Cat(self.step.level >= i.bit_length() for i in range(build.node_size)))
+        for i, (cost, llr) in enumerate(zip(costs, self.llrs, strict=True)):
+            m.submodules[f"costs_{i}"] = cost
+            m.d.comb += [cost.llr.eq(llr), cost.inside.eq(inside)]
+            m.d.comb += [cost.finding.eq(now.finding), cost.restart.eq(self.step.compute)]
+        m.submodules.sorter = sorter = Sorter(build.list_size, build.arithmetic.metric_bits)
+
+        # Within a leaf: the path that each comes from, and which of its weakest bits it flips.
+        state = data.StructLayout({"origin": log2(build.list_size), "flips": ranks(build)})
+        states = [Signal(state, name=f"state_{i}", reset_less=True) for i in range(build.list_size)]
+        splittable = [
+            wire(m, select(zip(now.rank, c.weakest, strict=True)), c.weakest[0].shape())
+            for c in costs
+        ]
+        worst, starting = (1 << build.arithmetic.metric_bits) - 1, Signal(init=1)
+        m.d.sync += starting.eq(delay(m, self.step.end))
+
+        for i, (own, metric, survivor) in enumerate(
+            zip(states, self.metrics, sorter.survivors, strict=True)
+        ):
+            flip = follow([weak.magnitude for weak in splittable], own.origin)
+            mend = Mux(now.parity, follow([c.weakest[0].magnitude for c in costs], own.origin), 0)
+            flip = wire(m, Mux(own.flips[0], flip - mend, flip + mend), len(flip) + 1)
+            zero = Mux(
+                now.summed,
+                costs[i].zeros,
+                Mux(now.charge & own.flips[0], costs[i].weakest[0].magnitude, 0),
+            )
+            for choice, cost in enumerate((zero, Mux(now.summed, costs[i].ones, flip))):
+                total = wire(m, metric + cost)
+                capped = total | total[len(metric) :].any().replicate(len(metric))
+                m.d.comb += sorter.candidates[choice * build.list_size + i].eq(capped)
+
+            with m.If(starting):
+                m.d.sync += metric.eq(worst if i else 0)
+            with m.Elif(now.charge):
+                m.d.sync += metric.eq(sorter.candidates[i])
+            with m.Elif(self.splitting):
+                m.d.sync += metric.eq(survivor.metric)
+            with m.If(now.finding[0]):
+                m.d.sync += [own.origin.eq(i), own.flips.eq(now.parity & costs[i].odd)]
+            with m.Elif(self.splitting):
+                toggled = Mux(survivor.choice, now.rank | now.parity, 0) << len(own.origin)
+                m.d.sync += Value.cast(own).eq(follow(states, survivor.parent) ^ toggled)
+            m.d.comb += [
+                self.parents[i].eq(survivor.parent),
+                self.origins[i].eq(register(m, own.origin, enable=self.step.decide)),
+                self.codewords[i].eq(
+                    register(m, self._codeword(m, costs, own), enable=self.step.decide)
+                ),
+            ]
+        return m
+
+    def _schedule(self, m: Module) -> Any:
+        """What happens in this cycle, from the cycles since the leaf's LLRs and those still left."""
+        step, count = self.step, ranks(self._build)
+        computed = step.compute & step.is_leaf & step.last_word
+        parity, frozen = wire(m, step.kind == Kind.PARITY), step.kind == Kind.RATE0
+        since = Signal(max(count, 3))  # bit k: the LLRs were computed k + 1 cycles ago
+        m.d.sync += since.eq(Cat(computed & ~frozen, since))
+        waiting = step.is_leaf & ~step.compute
+        charge_frozen, charge_parity = delay(m, computed & frozen, 2), since[1] & parity
+        compare = waiting & ~since[0] & ~charge_parity & ~step.waits[0] & (step.waits != 0)
+        m.d.comb += self.splitting.eq(delay(m, compare))
+        rank = Signal(count)
+        with m.If(since[0]):
+            m.d.sync += rank.eq(1 << parity)
+        with m.Elif(self.splitting):
+            m.d.sync += rank.eq(rank << 1)
+        return SimpleNamespace(
+            finding=since[:count],
+            rank=rank,
+            parity=parity,
+            charge=wire(m, charge_frozen | charge_parity),
+            summed=register(m, delay(m, computed & (frozen | (step.kind == Kind.REPETITION)))),
+        )
+
+    def _codeword(self, m: Module, costs: list[LeafCosts], own: Any) -> Value:
+        size = self._build.node_size
+        bits = follow([cost.hard for cost in costs], own.origin)
+        for rank, flipped in enumerate(own.flips):
+            bits ^= flipped << follow([cost.weakest[rank].index for cost in costs], own.origin)
+        repeated = (own.flips[0] & (self.step.kind == Kind.REPETITION)).replicate(size)
+        return Mux(
+            (self.step.kind == Kind.RATE1) | (self.step.kind == Kind.PARITY), bits[:size], repeated
+        )

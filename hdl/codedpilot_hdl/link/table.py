@@ -1,0 +1,117 @@
+"""The link table: its registers, and their values for a link."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from codedpilot import Link
+from codedpilot.errors import check_integer
+from codedpilot.fixed.constants import constants
+from codedpilot.link.pilot import known_pilot
+from codedpilot.polar.code import Code
+
+from ..bus.registers import Register, Write
+from ..crc import CRC_LEGEND, CRC_NUMBERS
+from ..logic import log2
+from .build import LinkBuild
+
+
+def _setting(number: int, name: str, meaning: str) -> Register:
+    return Register(f"LINK_{name}", 0x20000 + 4 * number, "write", meaning, stride=0x100)
+
+
+def _table(offset: int, name: str, words: int, meaning: str) -> Register:
+    return Register(name, offset, "write", meaning, words, stride=4 * words)
+
+
+# Counts that cannot be 0 are stored less one, so that no value makes an empty loop.
+LOADED = _setting(0, "LOADED", "1 if the slot holds a link. Clear it first and set it last.")
+BLOCKS = _setting(1, "BLOCKS", "Blocks, less one.")
+PILOT_SYMBOLS = _setting(2, "PILOT_SYMBOLS", "Pilot symbols in each block, less one.")
+DATA_SYMBOLS = _setting(3, "DATA_SYMBOLS", "Data symbols in the last block, less one.")
+LONG_BLOCKS = _setting(4, "LONG_BLOCKS", "How many leading blocks have one more.")
+AXIS_BITS = _setting(5, "AXIS_BITS", "Half the bits of a data symbol, less one.")
+MESSAGE_BITS = _setting(6, "MESSAGE_BITS", "Message bits, less one.")
+PILOT_BITS = _setting(7, "PILOT_BITS", "Message bits in each pilot code; 0 for the baseline.")
+CRC = _setting(8, "CRC", f"{CRC_LEGEND}.")
+CODED_BITS = _setting(9, "CODED_BITS", "Coded data bits, less one.")
+PILOT_LEVEL = _setting(10, "PILOT_LEVEL", "log2 of the pilot code's length.")
+DATA_LEVEL = _setting(11, "DATA_LEVEL", "log2 of the data code's length.")
+SHORTENED = _setting(12, "SHORTENED", "1 if the data code's unsent bits are known to be 0.")
+MEAN = _setting(13, "MEAN", "2^17 / pilot_symbols, rounded like those below.")
+ESTIMATE = _setting(14, "ESTIMATE", "2^17 / (sqrt(2) pilot_symbols).")
+NOISE = _setting(15, "NOISE", "2^17 sqrt(pi) / (4 blocks (pilot_symbols - 1)).")
+GRID_STEP = _setting(16, "GRID_STEP", "2^17 a, where the points of an axis are a, 3a, ...")
+NOISE_WEIGHT = _setting(17, "NOISE_WEIGHT", "2^10 llr_range / 4a.")
+
+_POSITIONS = "Bits 9 to 0 of word w: the codeword bit that is sent w-th."
+_INDICES = "Word w: the index in u of information bit w."
+PILOT_POSITIONS = _table(0x30000, "PILOT_POSITIONS", 256, f"{_POSITIONS} Bit 10 inverts it.")
+PILOT_INDICES = _table(0x34000, "PILOT_INDICES", 256, f"{_INDICES} The rotation bits count.")
+DATA_INDICES = _table(0x40000, "DATA_INDICES", 1024, _INDICES)
+DATA_POSITIONS = _table(0x80000, "DATA_POSITIONS", 8192, _POSITIONS)
+INVERT_BIT = 10
+
+SHARED = (
+    *(LOADED, BLOCKS, PILOT_SYMBOLS, DATA_SYMBOLS, LONG_BLOCKS, AXIS_BITS, MESSAGE_BITS),
+    *(PILOT_BITS, CRC, PILOT_POSITIONS, PILOT_INDICES, DATA_POSITIONS),
+)
+OF_TRANSMITTER = (*SHARED, CODED_BITS, DATA_INDICES)
+OF_RECEIVER = (
+    *(*SHARED, PILOT_LEVEL, DATA_LEVEL, SHORTENED),
+    *(MEAN, ESTIMATE, NOISE, GRID_STEP, NOISE_WEIGHT),
+)
+
+
+def pilot_code_of(link: Link) -> Code:
+    """The cores treat the baseline's pilots as a code of no bits, inverted where they are 1."""
+    if link.pilot_code:
+        return link.pilot_code
+    return Code(np.ones(4, bool), np.zeros(2 * link.pilot_symbols, np.int64), np.zeros(4, bool))
+
+
+def link_writes(
+    build: LinkBuild,
+    registers: Iterable[Register],
+    slot: int,
+    link: Link,
+    more: Iterable[Write] = (),
+) -> list[Write]:
+    """The writes that load a link into those of `registers` that are the link table's."""
+    check_integer("slot", slot, 0, build.links - 1)
+    values = _values(link)
+    writes = [
+        (register.address(slot, word), int(value))
+        for register in registers
+        if register in values
+        for word, value in enumerate(np.ravel(values[register]))
+    ]
+    return [(LOADED.address(slot), 0), *writes, *more, (LOADED.address(slot), 1)]
+
+
+def _values(link: Link) -> dict[Register, int | np.ndarray]:
+    pilot, data, fixed = pilot_code_of(link), link.data_code, constants(link)
+    inverted = 0 if link.pilot_code else known_pilot(link.pilot_symbols).astype(np.int64)
+    return {
+        BLOCKS: link.blocks - 1,
+        PILOT_SYMBOLS: link.pilot_symbols - 1,
+        DATA_SYMBOLS: link.data_symbols // link.blocks - 1,
+        LONG_BLOCKS: link.data_symbols % link.blocks,
+        AXIS_BITS: link.constellation.bits_per_axis - 1,
+        MESSAGE_BITS: link.message_bits - 1,
+        PILOT_BITS: link.pilot_bits,
+        CRC: CRC_NUMBERS[link.crc],
+        CODED_BITS: data.coded_bits - 1,
+        PILOT_LEVEL: log2(pilot.length),
+        DATA_LEVEL: log2(data.length),
+        SHORTENED: int(data.shortened.any()),
+        MEAN: fixed.mean,
+        ESTIMATE: fixed.estimate,
+        NOISE: fixed.noise,
+        GRID_STEP: fixed.grid_step,
+        NOISE_WEIGHT: fixed.noise_weight,
+        PILOT_POSITIONS: pilot.positions | inverted << INVERT_BIT,
+        PILOT_INDICES: pilot.information_indices,
+        DATA_INDICES: data.information_indices,
+        DATA_POSITIONS: data.positions,
+    }

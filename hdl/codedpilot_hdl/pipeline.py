@@ -1,0 +1,75 @@
+"""Arithmetic on a stream, written as a straight line of steps."""
+
+from typing import Any
+
+from amaranth import Module, Mux, ShapeLike, Signal, Value
+
+from .logic import register
+from .streams import Skid, feed
+
+
+class Pipeline:
+    """Registers between a source and a sink of frames. All steps stall together.
+
+    `valid`, `last` and `user` are those of the beat at the current step, and follow it along.
+    """
+
+    def __init__(self, m: Module, source: Any, sink: Any) -> None:
+        self._m, self._source = m, source
+        self._exit = Skid(sink.payload.shape())  # so that `enable` comes straight from a register
+        m.submodules += self._exit
+        feed(m, self._exit.o, sink)
+        self.enable: Value = self._exit.i.ready
+        self.valid: Value = source.valid
+        self.last: Value = source.payload.last
+        self.user: Any = source.payload.user
+        self._takes: Any = 1
+
+    def repeat(self, last_index: Value) -> Value:
+        """Turn each input beat into beats 0 to `last_index`, and return the index. Comes first."""
+        index = Signal(max(len(last_index), 1))
+        self._takes = index >= last_index
+        with self._m.If(self.enable & self.valid):
+            self._m.d.sync += index.eq(Mux(self._takes, 0, index + 1))
+        self.last = self.last & self._takes
+        return index
+
+    def step(self, *values: Any) -> list[Any]:
+        """Go on by one cycle, and return the values as they are there."""
+        valid = Signal()
+        with self._m.If(self.enable):
+            self._m.d.sync += valid.eq(self.valid)
+        self.valid = valid
+        self.last, self.user, *later = (
+            register(self._m, value, enable=self.enable)
+            for value in (self.last, self.user, *values)
+        )
+        return later
+
+    def previous(self, value: Any, init: int = 0) -> Signal:
+        """The value that the beat before this one had here."""
+        kept = Signal(value.shape(), init=init)
+        with self._m.If(self.enable & self.valid):
+            self._m.d.sync += kept.eq(value)
+        return kept
+
+    def running_sum(self, value: Value, shape: ShapeLike, ends: Value) -> Signal:
+        """The sum since the last beat that `ends`, this one included. It is ready after `step`."""
+        total, fresh = Signal(shape, reset_less=True), self.previous(ends, init=1)
+        with self._m.If(self.enable & self.valid):
+            self._m.d.sync += total.eq(Mux(fresh, 0, total) + value)
+        return total
+
+    def keep(self, condition: Value) -> None:
+        """Drop the beats for which `condition` is false."""
+        self.valid = self.valid & condition
+
+    def finish(self, **fields: Any) -> None:
+        out = self._exit.i
+        self._m.d.comb += [
+            self._source.ready.eq(self.enable & self._takes),
+            out.valid.eq(self.valid),
+            out.payload.last.eq(self.last),
+            out.payload.user.eq(self.user),
+            *(out.payload.data[name].eq(value) for name, value in fields.items()),
+        ]

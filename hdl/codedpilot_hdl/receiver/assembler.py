@@ -1,0 +1,61 @@
+"""`link.transmitter.assemble`."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+
+from ..bits import PIECE, BitPacker
+from ..crc import CRC_NUMBER_BITS, REMAINDER_BITS, advance_crc
+from ..link import table
+from ..link.build import LinkBuild
+from ..link.stage import Stage
+from ..logic import register
+from ..streams import buffered, feed, has_space
+
+
+class Assembler(Stage):
+    """Pieces of message‖CRC in, the message's bytes out, one in each cycle.
+
+    The last byte waits for the end of the CRC, and carries `crc_ok`. Zeros may follow the CRC.
+    """
+
+    def __init__(self, build: LinkBuild) -> None:
+        super().__init__(build, dict(PIECE.members), {"byte": 8, "crc_ok": 1})
+
+    def elaborate(self, platform: Any) -> Module:
+        m, tables = self.begin()
+        m.submodules.packer = packer = BitPacker(self.build.tag)
+        feed(m, self.i, packer.i)
+        source = buffered(m, packer.o)
+        beat, out, idle = source.payload, self.o.payload, Signal()
+        last_bit = tables.setting(table.MESSAGE_BITS, self.build.message_index_bits, beat.user.slot)
+        mask = register(m, Cat(last_bit[:3] >= i for i in range(8)), enable=idle)
+        crc = register(m, tables.setting(table.CRC, CRC_NUMBER_BITS, beat.user.slot), enable=idle)
+        left, remainder, complete = Signal(len(last_bit) - 3), Signal(REMAINDER_BITS), Signal()
+
+        space = has_space(m, self.o)
+        with m.FSM():
+            with m.State("idle"):
+                m.d.comb += idle.eq(1)
+                m.d.sync += [left.eq(last_bit[3:]), remainder.eq(0), complete.eq(0)]
+                with m.If(source.valid):
+                    m.next = "bytes"
+            with m.State("bytes"):
+                m.d.comb += source.ready.eq(space)
+                with m.If(space & source.valid):
+                    m.d.sync += remainder.eq(advance_crc(crc, remainder, beat.data))
+                    with m.If(~complete):
+                        m.d.sync += [
+                            self.o.valid.eq((left != 0) & ~beat.last),
+                            out.data.eq(beat.data & Mux(left == 0, mask, 0xFF)),
+                            out.user.eq(beat.user),
+                            out.last.eq(0),
+                            complete.eq(left == 0),
+                            left.eq(left - 1),
+                        ]
+                    with m.If(beat.last):
+                        m.next = "verdict"
+            with m.State("verdict"):
+                m.d.sync += [self.o.valid.eq(1), out.last.eq(1), out.data.crc_ok.eq(remainder == 0)]
+                m.next = "idle"
+        return m

@@ -1,0 +1,65 @@
+"""What is fixed when a receiver is built."""
+
+from dataclasses import dataclass
+
+from amaranth.lib import data
+
+from codedpilot import InputError, Link
+
+from ..decoder.build import DecoderBuild, Refusal
+from ..link.build import LinkBuild, complex_word
+
+#: Packets inside the receiver at once. Every queue of per-block results has room for all of them,
+#: so a pilot's result can always leave the decoder that it shares with the data codes.
+PACKETS_IN_FLIGHT = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReceiverBuild(LinkBuild):
+    #: These three are the decoder's.
+    lanes: int = 16
+    list_size: int = 1
+    adaptive: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _ = self.decoder
+
+    @property
+    def decoder(self) -> DecoderBuild:
+        """Link s has its data code in slot 2s of the decoder, and its pilot code in slot 2s + 1."""
+        return DecoderBuild(
+            arithmetic=self.arithmetic,
+            lanes=self.lanes,
+            max_length=self.max_length,
+            codes=2 * self.links,
+            list_size=self.list_size,
+            adaptive=self.adaptive,
+        )
+
+    @property
+    def blocks_in_flight(self) -> int:
+        return PACKETS_IN_FLIGHT * self.max_blocks
+
+    @property
+    def product_bits(self) -> int:
+        """Of a complex product of a sample and an estimate."""
+        return self.arithmetic.sample_bits + self.arithmetic.estimate_bits
+
+    @property
+    def status(self) -> data.StructLayout:
+        """The `user` of a message's last beat. Blocks that the link does not have are 0."""
+        block = data.StructLayout(
+            {"rotation": 2, "estimate": complex_word(self.arithmetic.estimate_bits)}
+        )
+        return data.StructLayout(
+            {"refusal": Refusal, "crc_ok": 1, "blocks": data.ArrayLayout(block, self.max_blocks)}
+        )
+
+    def check_link(self, link: Link) -> None:
+        super().check_link(link)
+        if link.receiver.list_size != self.list_size:
+            raise InputError(
+                f"the link has list_size = {link.receiver.list_size}, but the core is built for "
+                f"{self.list_size}"
+            )
