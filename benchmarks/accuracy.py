@@ -15,8 +15,8 @@ import numpy as np
 from codedpilot import Arithmetic, Channel, Link, Receiver, fixed, nr, polar
 from codedpilot.campaign import Experiment, StopRule, Threshold, Workers, find_threshold, sweep
 from codedpilot.crc import CRCS
-from codedpilot.figures.run import markdown_table
 from codedpilot.kernels.decoder import Decoder
+from codedpilot.markdown import markdown_table
 from codedpilot.polar.rules import Rules
 from codedpilot.polar.search import Search
 
@@ -59,7 +59,12 @@ def float_threshold(link: Link, channel: Channel, target: float, workers: Worker
     )
     experiment = Experiment(link, channel, "float")
     return find_threshold(
-        experiment, target, errors=150, step_db=step_db, guess_db=guess.snr_db, workers=workers
+        experiment,
+        target,
+        errors=1000 if channel.scattered_power else 150,
+        step_db=step_db,
+        guess_db=guess.snr_db,
+        workers=workers,
     )
 
 

@@ -15,8 +15,8 @@ from contextlib import suppress
 from codedpilot import InputError, Link
 from codedpilot.campaign import Experiment, StopRule, Workers, find_threshold, sweep
 from codedpilot.figures.comparison import packets
-from codedpilot.figures.run import markdown_table
 from codedpilot.link.file import link_from_tables
+from codedpilot.markdown import markdown_table
 
 SEED = 1000
 

@@ -1,18 +1,21 @@
 """`codedpilot cosim`"""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
 from . import options
-from .output import print_json, status
+from .output import print_outcome, status
 
 
 def cosim(
     directory: options.VectorDirectory,
     core: options.Core = "decoder",
+    stage: Annotated[
+        str | None, Option(help="Test one stage of the core alone, such as vvpe.")
+    ] = None,
+    netlist: Annotated[bool, Option("--netlist", help="Simulate the synthesized netlist.")] = False,
     lanes: options.Lanes = None,
     parameters: options.Parameters = None,
     seed: Annotated[int, Option(min=0, help="Draws the stalls and the resets.")] = 0,
@@ -30,18 +33,6 @@ def cosim(
     vectors = load_vectors(directory)
     design = make_core(core, vectors.link, **build_parameters(lanes, parameters))
     with status("building and simulating"):
-        outcome = cosimulate(design, vectors, seed, waves_file if waves else None)
-
-    if json:
-        record = {key: value for key, value in asdict(outcome).items() if key != "answers"}
-        trace = str(waves_file) if waves else None
-        print_json({"core": core, "passed": not outcome.mismatches, **record, "waves": trace})
-    else:
-        for mismatch in outcome.mismatches:
-            print(f"mismatch: {mismatch}")
-        verdict = "FAILED" if outcome.mismatches else "all match bit for bit"
-        print(f"{core}: {outcome.frames} frames compared, {verdict}")
-        if waves:
-            print(f"trace: {waves_file}")
-    if outcome.mismatches:
-        raise Exit(1)
+        trace = waves_file if waves else None
+        outcome = cosimulate(design, vectors, seed, trace, stage=stage, netlist=netlist)
+    print_outcome(core, outcome, json, waves=trace and str(trace))

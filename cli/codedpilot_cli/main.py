@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from . import bler, cosim, design, figures, synth, vectors
+from . import bler, board_test, cosim, design, figures, registers, synth, vectors
 
 app = typer.Typer(
     add_completion=False,
@@ -23,6 +23,8 @@ for command in (
     bler.bler,
     design.design,
     figures.figures,
+    board_test.board_test,
+    registers.registers,
 ):
     app.command()(command)
 

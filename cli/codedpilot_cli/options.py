@@ -21,7 +21,7 @@ WorkerCount = Annotated[
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
-Core = Annotated[str, Option(help="decoder.")]
+Core = Annotated[str, Option(help="decoder, receiver or transmitter.")]
 Lanes = Annotated[int | None, Option(help="The decoder's f and g results in each cycle.")]
 Parameters = Annotated[
     list[str] | None,

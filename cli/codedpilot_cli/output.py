@@ -3,7 +3,10 @@
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
+
+from typer import Exit
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -35,3 +38,18 @@ def status(first: str) -> Iterator[Callable[[str], None]]:
     with progress_bar() as bar:
         task = bar.add_task(first, total=None)
         yield lambda text: bar.update(task, description=text)
+
+
+def print_outcome(core: str, outcome: Any, as_json: bool, **more: Any) -> None:
+    """Report a replay of golden vectors, and exit with 1 if anything differed."""
+    if as_json:
+        record = {key: value for key, value in asdict(outcome).items() if key != "answers"}
+        print_json({"core": core, "passed": not outcome.mismatches, **record, **more})
+    else:
+        for mismatch in outcome.mismatches:
+            print(f"mismatch: {mismatch}")
+        verdict = "FAILED" if outcome.mismatches else "all match bit for bit"
+        print(f"{core}: {outcome.frames} frames compared, {verdict}")
+        print(*(f"{name}: {value}\n" for name, value in more.items() if value), sep="", end="")
+    if outcome.mismatches:
+        raise Exit(1)

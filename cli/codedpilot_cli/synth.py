@@ -12,11 +12,19 @@ from .output import print_json, status
 
 
 def synth(
-    board: Annotated[str, Option(help="ulx3s-85f or icebreaker.")],
-    output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to build.")],
+    board: Annotated[
+        str,
+        Option(
+            help="ulx3s-85f, ecpix5-85f, orangecrab-85f, icebreaker, tang-nano-9k, your own "
+            "Amaranth platform as MODULE:CLASS or FILE.py:CLASS, or xc7 for Xilinx resource counts."
+        ),
+    ],
+    output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to build.")] = Path(
+        "build/synth"
+    ),
     core: options.Core = "decoder",
     link: Annotated[
-        Path | None, Option(metavar="FILE", help="Build for this link's arithmetic.")
+        Path | None, Option(metavar="FILE", help="Build for this link's arithmetic and list size.")
     ] = None,
     lanes: options.Lanes = None,
     parameters: options.Parameters = None,
@@ -27,18 +35,33 @@ def synth(
     """Build a bitstream with a core behind the board's UART. Exit 1 if it misses its clock."""
     from codedpilot import load_link
     from codedpilot_hdl import make_core
-    from codedpilot_hdl.boards import find_board, synthesize
+    from codedpilot_hdl.boards import count_xilinx, find_board, synthesize
 
     from .parsing import build_parameters
 
-    target = find_board(board)
-    preset = target.preset(core)
-    chosen = {**preset.parameters, **build_parameters(lanes, parameters)}
-    design = make_core(core, load_link(link) if link else None, **chosen)
-    with status("starting") as announce:
-        wanted_mhz = preset.clock_mhz if clock_mhz is None else clock_mhz
-        report = synthesize(design, target, output, wanted_mhz, seed, announce)
+    target = None if board == "xc7" else find_board(board)
+    chosen = {
+        **(target.preset(core).parameters if target else {}),
+        **build_parameters(lanes, parameters),
+    }
+    loaded = load_link(link) if link else None
+    design = make_core(core, loaded, **chosen)
+    if loaded and core != "decoder":
+        design.writes(0, loaded)  # refuses a link that the build could not take
 
+    if target is None:
+        with status("synthesizing"):
+            counts = count_xilinx(design)
+        if json:
+            print_json({"core": core, "board": board, "build": asdict(design.build), **counts})
+        else:
+            print(
+                f"{core} on the 7-series:", ", ".join(f"{n:g} {name}" for name, n in counts.items())
+            )
+        return
+
+    with status("starting") as announce:
+        report = synthesize(design, target, output, clock_mhz, seed, announce)
     if json:
         print_json(asdict(report))
     else:

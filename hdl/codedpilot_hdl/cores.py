@@ -1,11 +1,13 @@
 """The cores by name."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
-from codedpilot import Link
+from codedpilot import Arithmetic, InputError, Link
 from codedpilot.errors import check_choice
 
+from .bus.registers import BUILD_WORDS, identity_word
 from .decoder import Decoder, DecoderBuild
 from .receiver import ReceiverBuild, ReceiverCore
 from .transmitter import TransmitterBuild, TransmitterCore
@@ -33,3 +35,22 @@ def make_core(name: str, link: Link | None = None, **parameters: Any) -> Any:
         if (settings | parameters).get("list_size", 1) > 1:
             settings["lanes"] = _LIST_LANES[name]
     return core(build(**settings | parameters))
+
+
+def core_from_registers(identity: int, build_words: Sequence[int]) -> Any:
+    """A core like the one whose IDENTITY and BUILD registers read so."""
+    values = dict(zip(BUILD_WORDS, build_words, strict=True))
+
+    def settings(kind: Any) -> dict[str, int]:
+        return {
+            field.name: values[field.name]
+            for field in dataclasses.fields(kind)
+            if field.name in values
+        }
+
+    for core, build in CORES.values():
+        if identity_word(core.identity) == identity:
+            return core(build(arithmetic=Arithmetic(**settings(Arithmetic)), **settings(build)))
+    raise InputError(
+        f"the board answers with the identity {identity:#010x}, which is no core of ours"
+    )

@@ -63,6 +63,14 @@ class Arithmetic:
                 f"raise it to llr_bits = {self.llr_bits} or more"
             )
 
+    def check_same(self, built: "Arithmetic") -> None:
+        """Raise, naming the setting, unless a core is built for this arithmetic."""
+        for name, value in vars(self).items():
+            if value != (other := getattr(built, name)):
+                raise InputError(
+                    f"the link has {name} = {value}, but the core is built for {other}"
+                )
+
     @property
     def node_limits(self) -> NodeLimits:
         return NodeLimits(self.rate1_size, self.repetition_size, self.parity_size)

@@ -129,7 +129,7 @@ class Bench:
             self.outcome.cycles_per_frame = (ends[-1] - ends[0]) / period / (len(ends) - 1)
 
     def frame(self, exchange: Exchange, sent: list[int]) -> AxiStreamFrame:
-        user = exchange.slot if exchange.user is None else exchange.user
+        user = exchange.first_user
         bits = len(self.dut.s_axis_tuser)
         later = [
             user if exchange.steady_user else self.random.getrandbits(bits)

@@ -40,7 +40,7 @@ def transmitter_exchange(core: Any, name: str, slot: int, link: Link, frame: Fra
 _EXCHANGES = {"receiver": receiver_exchange, "transmitter": transmitter_exchange}
 
 
-def _frame_of(stages: Any, number: int) -> Frame:
+def frame_of(stages: Any, number: int) -> Frame:
     return lambda stage: stages[stage][number]
 
 
@@ -48,7 +48,7 @@ def golden_workload(core: Any, vectors: VectorSet) -> Workload:
     """The link in two slots, which its packets use in turn."""
     link, exchange = vectors.link, _EXCHANGES[core.name]
     exchanges = [
-        exchange(core, vectors.frame_name(number), number % 2, link, _frame_of(vectors, number))
+        exchange(core, vectors.frame_name(number), number % 2, link, frame_of(vectors, number))
         for number in range(vectors.frames)
     ]
     return Workload(core.writes(0, link) + core.writes(1, link), exchanges)
@@ -100,7 +100,7 @@ def link_workload(
         samples[-1] = corners[rng.integers(len(corners))]
         stages |= {"samples": samples} | fixed.receive(link, samples).stages()
     exchanges = [
-        _EXCHANGES[core.name](core, f"{i} of {link.summary}", slot, link, _frame_of(stages, i))
+        _EXCHANGES[core.name](core, f"{i} of {link.summary}", slot, link, frame_of(stages, i))
         for i in range(packets)
     ]
     return Workload(core.writes(slot, link), exchanges)

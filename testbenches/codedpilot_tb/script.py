@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from codedpilot_hdl.bus.registers import Write
 
-
 #: The stage of bits whose value does not matter.
 IGNORED = ""
 
@@ -68,6 +67,10 @@ class Exchange:
     #: A stage inside a core needs `user` on every beat; a core must ignore it after the first.
     steady_user: bool = False
 
+    @property
+    def first_user(self) -> int:
+        return self.slot if self.user is None else self.user
+
     def compare(self, beats: Sequence[int], beat_bits: int, user: int) -> Mismatch | None:
         """The first difference from what a core sent."""
         used = sum(len(words.values) * words.bits for words in self.data)
@@ -97,10 +100,10 @@ class Exchange:
 
 @dataclass(frozen=True)
 class Load:
-    """Write registers. Each write must be accepted, or with `refused`, none."""
+    """Write registers. Each write must be accepted, or with `refused`, none; None is either."""
 
     writes: Sequence[Write]
-    refused: bool = False
+    refused: bool | None = False
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,14 @@
 """The boards that we know, and what each core's build is on them unless the user says otherwise."""
 
 import importlib
+import runpy
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from amaranth.build import Attrs, Pins, Platform, Resource, Subsignal
+
+from codedpilot import InputError
 from codedpilot.errors import check_choice, require_extra
 
 from ..cores import CORES
@@ -14,28 +18,66 @@ from ..cores import CORES
 class Preset:
     """A clock, and the build parameters that differ from the core's defaults."""
 
-    clock_mhz: float
+    #: None is the board's oscillator as it is.
+    clock_mhz: float | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Board:
     name: str
-    #: An Amaranth platform class, as `module:Class`.
+    #: An Amaranth platform class, as `module:Class` or `file.py:Class`.
     platform: str
     #: The command that loads a bitstream, whose name goes last.
     programmer: tuple[str, ...]
+    #: By core. A core that is missing does not fit.
     presets: Mapping[str, Preset]
+    #: The clock of a build with a list decoder, if one fits.
+    list_clock_mhz: float | None = None
+    #: The pins (rx, tx) to use if the platform has no UART.
+    uart_pins: tuple[str, str] | None = None
 
     def preset(self, core: str) -> Preset:
         check_choice("core", core, CORES)
+        if core not in self.presets:
+            raise InputError(
+                f"the {core} does not fit {self.name}, which takes: {', '.join(self.presets)}"
+            )
         return self.presets[core]
+
+    def clock_mhz(self, core: Any) -> float | None:
+        has_list = getattr(core.build, "list_size", 1) > 1
+        return (has_list and self.list_clock_mhz) or self.preset(core.name).clock_mhz
 
     def make_platform(self) -> Any:
         require_extra("fpga", "amaranth_boards", "yowasp_yosys")
-        module, _, name = self.platform.partition(":")
-        return getattr(importlib.import_module(module), name)()
+        source, _, name = self.platform.rpartition(":")
+        try:
+            names = (
+                runpy.run_path(source)
+                if source.endswith(".py")
+                else vars(importlib.import_module(source))
+            )
+            platform = names[name]()
+        except Exception as error:  # a user's module may raise anything
+            raise InputError(f"cannot make the platform {self.platform}: {error!r}") from None
+        if not isinstance(platform, Platform):
+            raise InputError(f"{self.platform} is not an Amaranth platform")
+        if self.uart_pins:
+            rx, tx = Pins(self.uart_pins[0], dir="i"), Pins(self.uart_pins[1], dir="o")
+            pins = (Subsignal("rx", rx), Subsignal("tx", tx), Attrs(IO_TYPE="LVCMOS33"))
+            platform.add_resources([Resource("uart", 0, *pins)])
+        for needed in (platform.default_clk, "uart"):
+            if (needed, 0) not in platform.resources:
+                raise InputError(
+                    f"{self.platform} needs a default_clk on a pin, and a resource uart 0"
+                )
+        return platform
 
+
+_ECP5 = {"decoder": Preset(65), "receiver": Preset(55), "transmitter": Preset(75)}
+_SMALL_DECODER = {"lanes": 4, "codes": 4}
+_SMALL_TRANSMITTER = {"links": 2, "max_pilot_symbols": 32, "max_coded_bits": 1024}
 
 BOARDS = {
     board.name: board
@@ -44,18 +86,46 @@ BOARDS = {
             "ulx3s-85f",
             "amaranth_boards.ulx3s:ULX3S_85F_Platform",
             ("openFPGALoader", "-b", "ulx3s"),
-            {"decoder": Preset(70)},
+            _ECP5,
+            list_clock_mhz=35,
+        ),
+        Board(
+            "ecpix5-85f",
+            "amaranth_boards.ecpix5:ECPIX585Platform",
+            ("openFPGALoader", "-c", "ft2232"),
+            _ECP5,
+            list_clock_mhz=35,
+        ),
+        Board(
+            "orangecrab-85f",
+            "amaranth_boards.orangecrab_r0_2:OrangeCrabR0_2_85FPlatform",
+            ("dfu-util", "-d", "1209:5af0", "-a", "0", "-D"),
+            _ECP5,
+            list_clock_mhz=35,
+            uart_pins=("N17", "M18"),  # pins 0 and 1 of the header
         ),
         Board(
             "icebreaker",
             "amaranth_boards.icebreaker:ICEBreakerPlatform",
             ("iceprog",),
-            {"decoder": Preset(21, {"lanes": 4, "codes": 4})},
+            {"decoder": Preset(21, _SMALL_DECODER), "transmitter": Preset(21, _SMALL_TRANSMITTER)},
+        ),
+        Board(
+            "tang-nano-9k",
+            "amaranth_boards.tang_nano_9k:TangNano9kPlatform",
+            ("openFPGALoader", "-b", "tangnano9k"),
+            {
+                "decoder": Preset(None, _SMALL_DECODER),
+                "transmitter": Preset(None, _SMALL_TRANSMITTER),
+            },
         ),
     )
 }
 
 
 def find_board(name: str) -> Board:
+    """One of `BOARDS`, or a user's own platform as `module:Class` or `file.py:Class`."""
+    if ":" in name:
+        return Board(name, name, ("openFPGALoader",), dict.fromkeys(CORES, Preset()))
     check_choice("board", name, BOARDS)
     return BOARDS[name]

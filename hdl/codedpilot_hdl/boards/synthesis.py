@@ -45,16 +45,19 @@ def synthesize(
     core: Any,
     board: Board,
     directory: Path,
-    clock_mhz: float,
+    clock_mhz: float | None = None,
     seed: int = 1,
     announce: Callable[[str], None] = lambda _: None,
 ) -> Report:
     """Build `core` for `board` in `directory`, at the nearest clock that the board can make."""
-    check_number("clock_mhz", clock_mhz, 4, 400)
     check_integer("seed", seed, 1, 2**31 - 1)
     platform = board.make_platform()
     family = family_of(platform)
-    source = nearest_clock(family.pll, platform.default_clk_frequency / 1e6, clock_mhz)
+    oscillator_mhz = platform.default_clk_frequency / 1e6
+    if clock_mhz is None:
+        clock_mhz = board.clock_mhz(core) or oscillator_mhz
+    check_number("clock_mhz", clock_mhz, 4, 400)
+    source = nearest_clock(family.pll, oscillator_mhz, clock_mhz)
     top = BoardTop(core, source)
 
     with output_directory(directory, _files_of_build) as work:

@@ -1,8 +1,16 @@
-"""A register map as a C header and as a Markdown table."""
+"""The register map as a C header and as a Markdown table."""
 
-from collections.abc import Iterable
-
+from ..cores import CORES
 from .registers import Register
+
+
+def register_map() -> dict[Register, list[str]]:
+    """Every register in order of address, with the cores that have it."""
+    owners: dict[Register, list[str]] = {}
+    for name, (core, _) in CORES.items():
+        for register in core.registers:
+            owners.setdefault(register, []).append(name)
+    return dict(sorted(owners.items(), key=lambda item: item[0].offset))
 
 
 def _address(register: Register, unit: str = "") -> tuple[list[str], str]:
@@ -14,13 +22,13 @@ def _address(register: Register, unit: str = "") -> tuple[list[str], str]:
     return list(used), " + ".join([f"0x{register.offset:05X}{unit}", *parts])
 
 
-def c_header(registers: Iterable[Register]) -> str:
+def c_header() -> str:
     lines = [
         "/* Byte addresses of the registers of the codedpilot cores. Generated: do not edit. */",
         "#ifndef CODEDPILOT_REGISTERS_H",
         "#define CODEDPILOT_REGISTERS_H",
     ]
-    for register in registers:
+    for register in register_map():
         parameters, address = _address(register, "u")
         arguments = f"({', '.join(parameters)})" if parameters else ""
         lines += ["", f"/* {register.access.capitalize()}. {register.meaning} */"]
@@ -28,20 +36,15 @@ def c_header(registers: Iterable[Register]) -> str:
     return "\n".join([*lines, "", "#endif", ""])
 
 
-def markdown_rows(cores: dict[str, Iterable[Register]]) -> list[list[str]]:
-    """A header, and a row for each register with the cores that have it."""
-    owners: dict[Register, list[str]] = {}
-    for core, registers in cores.items():
-        for register in registers:
-            owners.setdefault(register, []).append(core)
+def markdown_rows() -> list[list[str]]:
     rows = [
         [
             f"`{_address(register)[1]}`",
             register.name,
             register.access,
-            ", ".join(names),
+            ", ".join(cores),
             register.meaning,
         ]
-        for register, names in sorted(owners.items(), key=lambda item: item[0].offset)
+        for register, cores in register_map().items()
     ]
     return [["Address", "Name", "Access", "Cores", "Meaning"], *rows]

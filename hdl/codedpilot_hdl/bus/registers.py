@@ -7,7 +7,7 @@ from amaranth import Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import log2, select
+from ..logic import log2, lookup, register, select
 
 ADDRESS_BITS = 20
 
@@ -62,18 +62,57 @@ class Register:
 IDENTITY = Register("IDENTITY", 0x0, "read", "Which core this is, as four ASCII letters.")
 FRAMES = Register("FRAMES", 0x4, "read", "Frames put out since reset, modulo 2^32.")
 REFUSED = Register("REFUSED", 0x8, "read", "How many of them were refused, modulo 2^32.")
-SLOTS = Register("SLOTS", 0xC, "read", "How many codes or links the tables hold.")
-COMMON = (IDENTITY, FRAMES, REFUSED, SLOTS)
+#: The words of BUILD. New parameters go at the end.
+BUILD_WORDS = (
+    *("sample_bits", "headroom_bits", "cordic_iterations", "cordic_guard_bits", "angle_bits"),
+    *("estimate_bits", "llr_bits", "llr_range", "decoder_bits"),
+    *(
+        "rate1_size",
+        "repetition_size",
+        "parity_size",
+        "metric_bits",
+        "rate1_splits",
+        "parity_splits",
+    ),
+    *(
+        "list_size",
+        "adaptive",
+        "lanes",
+        "max_length",
+        "llrs_per_beat",
+        "codes",
+        "node_levels_per_cycle",
+    ),
+    *(
+        "links",
+        "max_symbols",
+        "max_blocks",
+        "max_pilot_symbols",
+        "max_coded_bits",
+        "max_bits_per_symbol",
+    ),
+)
+BUILD = Register(
+    "BUILD",
+    0x100,
+    "read",
+    f"The build's parameters, or 0 where the core has none: {', '.join(BUILD_WORDS)}.",
+    words=64,
+)
+COMMON = (IDENTITY, FRAMES, REFUSED, BUILD)
 
 
 def identity_word(letters: str) -> int:
     return int.from_bytes(letters.encode("ascii"), "big")
 
 
-def serve_common(
-    m: Module, bus: Any, identity: str, slots: int, finished: Value, refused: Value
-) -> None:
-    """Serve the registers that every core has. `refused` counts only with `finished`."""
+def serve_common(m: Module, core: Any) -> None:
+    """Serve the registers that every core has."""
+    bus, settings = core.bus, vars(core.build) | vars(core.build.arithmetic)
+    finished = core.o.valid & core.o.ready & core.o.payload.last
+    refused = Value.cast(core.o.payload.user)[:2].any()  # every status begins with a `Refusal`
+    parameters = [int(settings.get(name, 0)) for name in BUILD_WORDS]
+    parameter = register(m, lookup(BUILD.word(bus, BUILD.words), parameters))
     frames, refusals, events = Signal(32), Signal(32), Signal(2)
     m.d.sync += [
         events[0].eq(finished),
@@ -81,8 +120,8 @@ def serve_common(
         frames.eq(frames + events[0]),
         refusals.eq(refusals + events[1]),
     ]
-    values = (identity_word(identity), frames, refusals, slots)
-    hits = [register.decode(m, bus) for register in COMMON]
+    values = (identity_word(core.identity), frames, refusals, parameter)
+    hits = [common.decode(m, bus) for common in COMMON]
     m.d.comb += [
         bus.read_data.eq(select(zip(hits, values, strict=True))),
         bus.readable.eq(select((hit, 1) for hit in hits)),

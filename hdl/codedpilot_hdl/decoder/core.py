@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Value
+from amaranth import Cat, Module, Mux
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from ..bus.registers import BUS, Write, serve_common
 from ..bus.tables import Tables
 from ..crc import CRC_NUMBER_BITS, CRC_NUMBERS, REMAINDER_BITS
 from ..logic import log2, wire
-from ..streams import buffered, feed, fork, frames, moves, project, starts_frame
+from ..streams import buffered, feed, fork, frames, project, starts_frame
 from .adaptive import join_adaptive
 from .build import DecoderBuild
 from .loader import Loader, llr_stream
@@ -63,11 +63,7 @@ class Decoder(wiring.Component):
         else:
             answers = self._with_list(m, tables)
         feed(m, answers, self.o)
-        finished, refused = (
-            moves(self.o) & self.o.payload.last,
-            Value.cast(self.o.payload.user)[:2].any(),
-        )
-        serve_common(m, self.bus, self.identity, build.codes, finished, refused)
+        serve_common(m, self)
         return m
 
     def _with_engine(self, m: Module, tables: Tables, llrs: Any, engine: Any) -> Any:

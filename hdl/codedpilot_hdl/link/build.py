@@ -41,11 +41,7 @@ class LinkBuild:
 
     def check_link(self, link: Link) -> None:
         """Raise, naming the limit, unless this build can take the link."""
-        for name, value in vars(link.arithmetic).items():
-            if value != (built := getattr(self.arithmetic, name)):
-                raise InputError(
-                    f"the link has {name} = {value}, but the core is built for {built}"
-                )
+        link.arithmetic.check_same(self.arithmetic)
         for name, needed in (
             ("max_symbols", link.symbols),
             ("max_blocks", link.blocks),

@@ -43,6 +43,7 @@ ESTIMATE = _setting(14, "ESTIMATE", "2^17 / (sqrt(2) pilot_symbols).")
 NOISE = _setting(15, "NOISE", "2^17 sqrt(pi) / (4 blocks (pilot_symbols - 1)).")
 GRID_STEP = _setting(16, "GRID_STEP", "2^17 a, where the points of an axis are a, 3a, ...")
 NOISE_WEIGHT = _setting(17, "NOISE_WEIGHT", "2^10 llr_range / 4a.")
+PILOT_SHIFT = _setting(18, "PILOT_SHIFT", "log4(2 pilot_symbols / (pilot_bits + 2)), rounded down.")
 
 _POSITIONS = "Bits 9 to 0 of word w: the codeword bit that is sent w-th."
 _INDICES = "Word w: the index in u of information bit w."
@@ -59,7 +60,7 @@ SHARED = (
 OF_TRANSMITTER = (*SHARED, CODED_BITS, DATA_INDICES)
 OF_RECEIVER = (
     *(*SHARED, PILOT_LEVEL, DATA_LEVEL, SHORTENED),
-    *(MEAN, ESTIMATE, NOISE, GRID_STEP, NOISE_WEIGHT),
+    *(MEAN, ESTIMATE, NOISE, GRID_STEP, NOISE_WEIGHT, PILOT_SHIFT),
 )
 
 
@@ -106,6 +107,7 @@ def _values(link: Link) -> dict[Register, int | np.ndarray]:
         DATA_LEVEL: log2(data.length),
         SHORTENED: int(data.shortened.any()),
         MEAN: fixed.mean,
+        PILOT_SHIFT: fixed.pilot_shift,
         ESTIMATE: fixed.estimate,
         NOISE: fixed.noise,
         GRID_STEP: fixed.grid_step,

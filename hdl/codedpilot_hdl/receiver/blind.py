@@ -117,12 +117,15 @@ class PilotDemapper(Stage):
         super().__init__(build, takes, {"llr": signed(build.arithmetic.llr_bits)})
 
     def elaborate(self, platform: Any) -> Module:
-        m = Module()
+        m, tables = self.begin()
         p = Pipeline(m, self.i, self.o)
         pilot, bits = self.i.payload.data, self.arithmetic.llr_bits
         axis = p.repeat(Value.cast(1))
-        part, shift = p.step(
-            Mux(axis, pilot.derotated.q, pilot.derotated.i), shift_to_fit(pilot.magnitude, bits)
+        part, fit, more = p.step(
+            Mux(axis, pilot.derotated.q, pilot.derotated.i),
+            shift_to_fit(pilot.magnitude, bits),
+            tables.setting(table.PILOT_SHIFT, 2, p.user.slot),
         )
+        part, shift = p.step(part, fit + more)
         p.finish(llr=scale_to_llr(p, part, shift, bits))
         return m

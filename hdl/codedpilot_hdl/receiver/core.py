@@ -98,9 +98,7 @@ class ReceiverCore(wiring.Component):
         self._seed_crc(m, s, tables, to_seed)
         self._assemble(m, s, to_assemble)
         self._report(m, s, rotations, to_report)
-
-        finished, refused = moves(self.o) & self.o.payload.last, self.o.payload.user.refusal
-        serve_common(m, self.bus, self.identity, build.links, finished, refused.as_value().any())
+        serve_common(m, self)
         return m
 
     def _buffer_packets(self, m: Module, s: Any) -> tuple[Any, Any, Any]:

@@ -15,7 +15,7 @@ from ..decoder.build import Refusal
 from ..link import table
 from ..link.build import PORT_SAMPLE, LinkBuild
 from ..link.encoder import Encoder, Labeller
-from ..streams import accompany, buffered, feed, fork, frames, moves, project
+from ..streams import accompany, buffered, feed, fork, frames, project
 from .modulator import Modulator
 from .multiplexer import Multiplexer
 from .splitter import CrcAttacher, Splitter
@@ -96,5 +96,5 @@ class TransmitterCore(wiring.Component):
             out.user.eq(verdicts.payload),
             out.last.eq(beat.last),
         ]
-        serve_common(m, self.bus, self.identity, build.links, moves(self.o) & out.last, refused)
+        serve_common(m, self)
         return m

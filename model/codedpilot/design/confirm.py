@@ -7,14 +7,15 @@ because pilot and data errors fall at different rates and so the ranking depends
 import math
 from collections.abc import Callable
 
+from ..analysis import predict
 from ..campaign import Experiment, Point, StopRule, Workers, find_threshold
 from ..campaign.sweep import measure
 from ..link.settings import Link
 from .analytic import Space
 
 #: The errors that a link at the target makes in one heat. Near the optimum, 0.1 dB is a factor
-#: of 1.2 to 1.5 in error rate, and 80 errors resolve about 1.1.
-_ERRORS = 80
+#: of 1.2 to 1.5 in error rate, and 64 errors resolve about 1.1.
+_ERRORS = 64
 #: Near the optimum the pilots cause about this share of the errors.
 _PILOT_SHARE = 0.3
 _MOST_ROUNDS = 4
@@ -57,32 +58,44 @@ class Race:
         return round(found.snr_db, 2)
 
     def _best_length(self, space: Space, starts: dict[int, Link], leader: Link) -> Link:
-        """Walk outwards until two lengths in a row bring nothing: rate matching makes bumps."""
+        """Walk outwards. Rate matching makes bumps, so only two misses in a row end a walk."""
         lengths, centre = sorted(space), leader.pilot_symbols
         leader = starts[centre] = self._best_split(space[centre], leader)
         index = lengths.index(centre)
         for side in (lengths[index + 1 :], lengths[:index][::-1]):
             misses = 0
             for length in side:
+                if misses >= 2 and not self._may_win(starts[length]):
+                    continue
                 rival = starts[length] = self._best_split(space[length], starts[length])
                 wins = self._bler(rival) < self._bler(leader)
                 leader, misses = (rival, 0) if wins else (leader, misses + 1)
-                if misses == 2:
-                    break
         return leader
+
+    def _may_win(self, link: Link) -> bool:
+        """Whether DEGA, which flatters pilots, puts the link's threshold below the leader's."""
+        return predict(link, self.snr_db).bler < self._target
 
     def _best_split(self, links: dict[int, Link], best: Link) -> Link:
         """Move bits away from the code that fails too often, in ever smaller steps."""
-        step = max(best.pilot_symbols // 8, 1)
-        while step and self._bler(best):
-            counts = self.results[best].counts
-            direction = -1 if counts.pilot_errors > _PILOT_SHARE * counts.errors else 1
-            rival = links.get(best.pilot_bits + direction * step)
+        step, tried = max(best.pilot_symbols // 8, 1), best
+        while step and self._bler(tried):
+            fewer = self._pilot_share(tried) > _PILOT_SHARE
+            rival = links.get(max(tried.pilot_bits + (-step if fewer else step), 1))
             if rival is not None and self._bler(rival) < self._bler(best):
-                best = rival
+                best = tried = rival
+            elif rival is not None and rival != tried and fewer and self._stuck_on_pilots(rival):
+                tried = rival  # VVPE's errors form plateaus, with better codes beyond them
             else:
-                step //= 2
+                step, tried = step // 2 * (tried is best), best
         return best
+
+    def _pilot_share(self, link: Link) -> float:
+        counts = self.results[link].counts
+        return counts.pilot_errors / counts.errors
+
+    def _stuck_on_pilots(self, link: Link) -> bool:
+        return self._bler(link) > 3 * self._target and self._pilot_share(link) > 0.9
 
     def _bler(self, link: Link) -> float:
         if link not in self.results:

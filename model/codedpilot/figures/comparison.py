@@ -9,7 +9,7 @@ from ..design.search import PAPER_LENGTHS
 from ..link.file import link_from_tables
 from ..link.settings import Link, Receiver
 from ..plotting import COLOURS, draw_points, new_figure
-from .study import ORDERS, RATES, TITLES, Record, Study, pilots_of
+from .study import ORDERS, RATES, TITLES, Record, Study, finish_panel, pilots_of
 
 _SCHEMES = ("pilot-aided", "coded-pilot")
 
@@ -73,8 +73,7 @@ def draw(links: list[Record]) -> Any:
             draw_points(
                 panel, link["curves"]["pilot-aided"], color=colour, linestyle="--", marker=""
             )
-        panel.set(title=TITLES[modulation], ylim=(5e-5, 1))
-        panel.legend(loc="upper right")
+        finish_panel(panel, modulation)
     blocks = links[0]["blocks"]
     figure.suptitle(f"B = {blocks}, list size 8: coded pilots (solid) and pilot-aided (dashed)")
     return figure

@@ -9,6 +9,7 @@ from typing import Any
 from ..campaign import Workers
 from ..errors import InputError, check_choice
 from ..files import read_text, write_atomically
+from ..markdown import markdown_table
 from ..plotting import render_png
 from . import allocation, comparison, theory
 from .study import Record, Study
@@ -52,11 +53,6 @@ def make_figures(
         write_atomically(stem.with_suffix(".png"), render_png(maker.draw(data)))
         write_atomically(stem.with_suffix(".md"), markdown_table(maker.tabulate(data)))
     return [Path(directory) / f"{name}.png" for name in names]
-
-
-def markdown_table(rows: Sequence[Sequence[str]]) -> str:
-    lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
-    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 def _earlier_data(stem: Path, head: Record) -> list[Record] | None:

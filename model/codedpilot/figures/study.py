@@ -66,3 +66,8 @@ class Study:
 def pilots_of(threshold: Record) -> str:
     link = threshold["settings"]["link"]
     return f"({link['pilot_symbols']}, {link['pilot_bits']})"
+
+
+def finish_panel(panel: Any, modulation: str) -> None:
+    panel.set(title=TITLES[modulation], ylim=(5e-5, 3))
+    panel.legend(loc="upper center", ncols=len(RATES), fontsize="small", columnspacing=1)

@@ -7,7 +7,7 @@ import numpy as np
 from ..analysis import predict
 from ..design import design_link
 from ..plotting import COLOURS, draw_points, new_figure
-from .study import ORDERS, RATES, TITLES, Record, Study, pilots_of
+from .study import ORDERS, RATES, TITLES, Record, Study, finish_panel, pilots_of
 
 _CODED_BITS = 600
 
@@ -44,8 +44,7 @@ def draw(links: list[Record]) -> Any:
             draw_points(panel, link["points"], color=colour, label=f"K = {link['message_bits']}")
             theory = ([point[key] for point in link["theory"]] for key in ("snr_db", "bler"))
             panel.plot(*theory, "--", color=colour, linewidth=1)
-        panel.set(title=TITLES[modulation], ylim=(5e-5, 1))
-        panel.legend(loc="upper right")
+        finish_panel(panel, modulation)
     figure.suptitle(f"B = {links[0]['blocks']}, SC: simulation (solid) and DEGA (dashed)")
     return figure
 

@@ -7,7 +7,7 @@ from ..arrays import Integers, merge_last_axes
 from ..link.settings import Link
 from . import cordic
 from .constants import FRACTION_BITS, constants
-from .words import bit_length, round_shift, saturate, wrap
+from .words import round_shift, saturate, shift_to_fit, wrap
 
 
 def _widen(pilots: Integers, arithmetic: Arithmetic) -> tuple[Integers, Integers]:
@@ -38,7 +38,8 @@ def derotate(pilots: Integers, phase: Integers, arithmetic: Arithmetic) -> Integ
     return np.stack(turned, axis=-1)
 
 
-def demap_pilots(derotated: Integers, magnitude: Integers, arithmetic: Arithmetic) -> Integers:
-    """QPSK LLRs are I and Q, shifted until the magnitude just fits an LLR."""
-    shift = np.maximum(bit_length(magnitude) - (arithmetic.llr_bits - 1), 0)
-    return saturate(round_shift(merge_last_axes(derotated), shift[..., None]), arithmetic.llr_bits)
+def demap_pilots(link: Link, derotated: Integers, magnitude: Integers) -> Integers:
+    """QPSK LLRs are I and Q, shifted until the magnitude just fits an LLR, and by `pilot_shift`."""
+    bits = link.arithmetic.llr_bits
+    shift = shift_to_fit(magnitude, bits) + constants(link).pilot_shift
+    return saturate(round_shift(merge_last_axes(derotated), shift[..., None]), bits)

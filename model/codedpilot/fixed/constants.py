@@ -19,6 +19,9 @@ WEIGHT_FRACTION_BITS = 10
 class Constants:
     #: 1 / pilot_symbols.
     mean: int
+    #: Extra right shift of pilot LLRs: a bit for each factor of 4 in the inverse code rate. A code
+    #: of low rate adds many LLRs up, and those of noise alone must not reach saturation.
+    pilot_shift: int
     #: 1 / (√2 · pilot_symbols): pilots are correlated with ±1 ± j.
     estimate: int
     #: √π/4 over the number of differences: each has a mean |I| + |Q| of 4σ/√π.
@@ -36,6 +39,7 @@ def constants(link: Link) -> Constants:
     one, step = 1 << FRACTION_BITS, link.constellation.grid_step
     return Constants(
         mean=round(one / link.pilot_symbols),
+        pilot_shift=((2 * link.pilot_symbols // (link.pilot_bits + 2)).bit_length() - 1) // 2,
         estimate=round(one / (math.sqrt(2) * link.pilot_symbols)),
         noise=round(one * math.sqrt(math.pi) / (4 * link.blocks * (link.pilot_symbols - 1))),
         grid_step=round(one * step),

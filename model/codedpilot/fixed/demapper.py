@@ -11,7 +11,7 @@ from ..arrays import Integers, merge_last_axes
 from ..link.settings import Link
 from .constants import WEIGHT_FRACTION_BITS, constants, power_shift
 from .estimator import multiply_conjugate
-from .words import bit_length, round_shift, saturate
+from .words import round_shift, saturate, shift_to_fit
 
 
 def measure_spacing(link: Link, estimate: Integers) -> Integers:
@@ -31,7 +31,7 @@ def choose_shift(link: Link, spacing: Integers, noise: Integers) -> Integers:
         noise**2 * constants(link).noise_weight, power_shift(arithmetic, WEIGHT_FRACTION_BITS)
     )
     reference = np.maximum(spacing.min(axis=-1), nats)
-    return np.maximum(bit_length(reference) - (arithmetic.llr_bits - 1), 0)
+    return shift_to_fit(reference, arithmetic.llr_bits)
 
 
 def demap(

@@ -88,7 +88,7 @@ def decode_blind(link: Link, code: Code, pilots: Integers) -> BlindStages:
     magnitude = estimate_magnitude(link, radius)
     phase = vvpe(radius, angle, arithmetic)
     derotated = derotate(pilots, phase, arithmetic)
-    demapped = demap_pilots(derotated, magnitude, arithmetic)
+    demapped = demap_pilots(link, derotated, magnitude)
     llr = code.recover(demapped, largest(arithmetic.llr_bits))
     decoded = link.pilot_search.decode(llr, code.frozen, rules(arithmetic))
     rotation, message = resolve_rotation(code, decoded)

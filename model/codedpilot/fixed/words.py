@@ -24,6 +24,6 @@ def round_shift(value: Integers, shift: Integers | int) -> Integers:
     return (value + ((1 << shift) >> 1)) >> shift
 
 
-def bit_length(value: Integers) -> Integers:
-    """The bits that a non-negative value needs."""
-    return np.searchsorted(1 << np.arange(63), value, side="right")
+def shift_to_fit(value: Integers, bits: int) -> Integers:
+    """How far a non-negative value must go right to fit a signed word of `bits` bits."""
+    return np.searchsorted(1 << np.arange(bits - 1, 63), value, side="right")

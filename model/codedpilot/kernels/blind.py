@@ -34,6 +34,7 @@ def demap_blind(
     angle_bits: int,
     guard_bits: int,
     mean: int,
+    pilot_shift: int,
     llr_bits: int,
 ) -> tuple[Rows, Rows, Rows, Rows, Rows]:
     """Each block's radii and angles, magnitude, phase, derotated pilots and LLRs."""
@@ -65,7 +66,7 @@ def demap_blind(
         store(magnitudes, block, magnitude)
         store(phases, block, phase)
 
-        shift = cast(shift_to_fit(magnitude, llr_bits), np.int32)
+        shift = cast(shift_to_fit(magnitude, llr_bits), np.int32) + pilot_shift
         for i, symbol in enumerate(pilot_indices[block]):
             x, y = (
                 load(samples, 2 * symbol) << guard_bits,

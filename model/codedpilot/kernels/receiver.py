@@ -91,10 +91,10 @@ class FixedReceiver:
         return {name: array[: len(samples)] for name, array in stages.items()}
 
     def _decode_blind(self, code: Code, samples: Rows) -> Stages:
-        link, arithmetic = self._link, self._link.arithmetic
+        link, arithmetic, fixed = self._link, self._link.arithmetic, self._constants
         polar, magnitude, phase, derotated, demapped = blind.demap_blind(
             samples, link.pilot_indices, self._arctangents, arithmetic.angle_bits,
-            arithmetic.cordic_guard_bits, self._constants.mean, arithmetic.llr_bits,
+            arithmetic.cordic_guard_bits, fixed.mean, fixed.pilot_shift, arithmetic.llr_bits,
         )  # fmt: skip
         llr = np.empty((link.blocks, code.length, LANES), np.int8)
         decoded = np.empty((link.blocks, code.information_bits), np.uint64)
