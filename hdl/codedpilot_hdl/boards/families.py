@@ -56,7 +56,7 @@ def _place_gowin(platform: Any) -> list[str]:
 
 ECP5 = Family(
     pll=Ecp5Pll,
-    synthesis="synth_ecp5",
+    synthesis="synth_ecp5 -nowidelut",  # wide LUTs cost a quarter more area
     constraints="top.lpf",
     place=_place_ecp5,
     pack=lambda _: ["yowasp-ecppack", "--compress", "routed.txt", "top.bit"],

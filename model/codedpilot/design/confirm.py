@@ -86,8 +86,10 @@ class Race:
                 best = tried = rival
             elif rival is not None and rival != tried and fewer and self._stuck_on_pilots(rival):
                 tried = rival  # VVPE's errors form plateaus, with better codes beyond them
+            elif tried is best:
+                step //= 2
             else:
-                step, tried = step // 2 * (tried is best), best
+                break
         return best
 
     def _pilot_share(self, link: Link) -> float:
@@ -95,7 +97,7 @@ class Race:
         return counts.pilot_errors / counts.errors
 
     def _stuck_on_pilots(self, link: Link) -> bool:
-        return self._bler(link) > 3 * self._target and self._pilot_share(link) > 0.9
+        return self._bler(link) > 0 and self._pilot_share(link) > 0.9
 
     def _bler(self, link: Link) -> float:
         if link not in self.results:

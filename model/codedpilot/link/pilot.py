@@ -25,10 +25,11 @@ def make_pilot_code(pilot_symbols: int, pilot_bits: int) -> Code:
     length = mother_length(information_bits, coded_bits, shortest=4)
     punctured = max(length - coded_bits, 0)
     ranking = reliability_order(length)
+    ranking = ranking[ranking >= punctured]
     if punctured:
         # Bits that the standard would give up are the last resort, so that any rate is possible.
         weakened = ranking < weakened_by_puncturing(length, coded_bits)
-        ranking = np.concatenate([ranking[weakened & (ranking >= punctured)], ranking[~weakened]])
+        ranking = np.concatenate([ranking[weakened], ranking[~weakened]])
     return Code(
         frozen=freeze_all_but(length, ranking[-information_bits:]),
         positions=(punctured + np.arange(coded_bits)) % length,

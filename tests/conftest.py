@@ -1,0 +1,28 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support import ROOT
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Loads a file of outputs from independent implementations."""
+    folder = Path(os.environ.get("CODEDPILOT_REFERENCE", ROOT.parent / "shared" / "reference"))
+    if not folder.is_dir():
+        reason = "no reference data: set CODEDPILOT_REFERENCE to their folder"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    return lambda name: json.loads((folder / f"{name}.json").read_text())

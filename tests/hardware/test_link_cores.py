@@ -1,0 +1,145 @@
+"""The receiver and the transmitter under Verilator."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from codedpilot import Arithmetic, InputError, Receiver, fixed
+from codedpilot.fixed.words import wrap
+from codedpilot.vectors import load_vectors
+from codedpilot_hdl import ReceiverBuild, ReceiverCore, make_core
+from codedpilot_hdl.link import table
+from codedpilot_tb import cosimulate
+from codedpilot_tb.link import golden_workload, link_workload, random_workload
+from codedpilot_tb.runner import run_script
+from codedpilot_tb.scenarios import random_script
+from codedpilot_tb.script import Exchange, Load, Traffic, Words, pack
+from codedpilot_tb.stages import BENCHES
+from support import ROOT, SMALL_SET, example, gaussian
+
+SMALL = {
+    "links": 2,
+    "max_symbols": 256,
+    "max_pilot_symbols": 16,
+    "max_coded_bits": 256,
+    "max_length": 128,
+}
+NARROW = Arithmetic(
+    sample_bits=8, headroom_bits=1, cordic_iterations=6, cordic_guard_bits=0, angle_bits=8,
+    estimate_bits=7, llr_bits=4, llr_range=32, decoder_bits=5,
+)  # fmt: skip
+WIDE = Arithmetic(
+    sample_bits=16, headroom_bits=4, cordic_iterations=16, cordic_guard_bits=4, angle_bits=18,
+    estimate_bits=18, llr_bits=8, llr_range=1, decoder_bits=8,
+)  # fmt: skip
+CORES = {
+    "receiver": lambda: make_core("receiver"),
+    "transmitter": lambda: make_core("transmitter"),
+    "small transmitter": lambda: make_core(
+        "transmitter", example(arithmetic=WIDE), **SMALL, max_bits_per_symbol=4
+    ),
+    "narrow": lambda: make_core(
+        "receiver", example(arithmetic=NARROW), **SMALL, lanes=2, max_bits_per_symbol=6
+    ),
+    "wide": lambda: make_core("receiver", example(arithmetic=WIDE), **SMALL, max_blocks=8),
+    "adaptive list": lambda: make_core("receiver", **SMALL, list_size=2, adaptive=1, lanes=4),
+}
+both_cores = pytest.mark.parametrize("name", ["receiver", "transmitter"])
+
+
+@pytest.mark.parametrize("name", CORES)
+def test_random_links_with_stalls_bad_packets_and_resets(name):
+    core = CORES[name]()
+    outcome = run_script(core, random_script(core, random_workload, 90, seed=2))
+    assert outcome.mismatches == [] and outcome.frames > 90
+
+
+@both_cores
+def test_golden_vectors(name):
+    vectors = load_vectors(ROOT / "vectors" / "64qam-baseline-repeated")
+    outcome = cosimulate(make_core(name), vectors)
+    assert outcome.mismatches == [] and outcome.frames > 2 * vectors.frames
+
+
+@pytest.mark.parametrize(
+    ("name", "stage"), [(name, stage) for name in BENCHES for stage in BENCHES[name]]
+)
+def test_each_stage_alone(name, stage):
+    vectors = load_vectors(SMALL_SET)
+    outcome = cosimulate(make_core(name), vectors, stage=stage)
+    assert outcome.mismatches == [] and outcome.frames >= 2 * vectors.frames
+
+
+def test_transmitter_core_to_channel_to_receiver_core():
+    link, rng = example(), np.random.default_rng(0)
+    transmitter, receiver = make_core("transmitter"), make_core("receiver")
+    messages = rng.integers(0, 2, (10, 540))
+    sent = [Exchange("", 0, pack(message, 1, 8), [], []) for message in messages]
+    beats = np.array(
+        run_script(
+            transmitter, [Load(transmitter.writes(0, link)), Traffic(sent, unchecked=True)]
+        ).answers
+    )
+    symbols = (wrap(beats, 16) + 1j * wrap(beats >> 16, 16)) / 2**9
+    gains = np.exp(2j * np.pi * rng.random((10, 3)))[:, link.symbol_blocks]
+    samples = fixed.quantise(
+        gains * symbols + 10 ** (-15 / 20) * gaussian(rng, 10, 180), link.arithmetic
+    )
+    good = [Words.of("refusal", 0, 2), Words.of("crc_ok", 1)]
+    packets = [
+        Exchange(str(i), 0, pack(samples[i], 16, 2), [Words.of("message", messages[i])], good)
+        for i in range(10)
+    ]
+    outcome = run_script(receiver, [Load(receiver.writes(0, link)), Traffic(packets)])
+    assert outcome.mismatches == [] and outcome.frames == 10
+    assert (outcome.cycles_per_frame, outcome.latency_cycles) == (758, 1288)  # as documented
+
+
+@both_cores
+def test_no_table_contents_can_hang_a_core(name):
+    core, rng = make_core(name), np.random.default_rng(0)
+    writes, exchanges = golden_workload(core, load_vectors(SMALL_SET))
+    settings = [
+        (address, word) for address, word in writes if address >> 16 == table.LOADED.offset >> 16
+    ]
+    script = [Load(writes)]
+    for fill in (0, 2**32 - 1, None, None, None, None):
+        wild = [(a, int(rng.integers(2**32)) if fill is None else fill) for a, _ in settings]
+        loaded = [(table.LOADED.address(slot), 1) for slot in (0, 1)]
+        script += [Load(wild + loaded), Traffic(exchanges[:3], unchecked=True)]
+        script += [Load(settings), Traffic(exchanges[:2])]
+    outcome = run_script(core, script)
+    assert outcome.mismatches == [] and outcome.frames == 12
+
+
+def test_loading_one_slot_leaves_packets_on_another_intact():
+    core, rng = make_core("receiver"), np.random.default_rng(0)
+    busy, new = (
+        link_workload(core, rng, slot, example(message_bits=500 + slot), 6) for slot in (0, 3)
+    )
+    script = [
+        Load(busy.writes),
+        Traffic(busy.exchanges, meanwhile=new.writes),
+        Traffic(new.exchanges),
+    ]
+    assert run_script(core, script).mismatches == []
+
+
+@pytest.mark.parametrize(
+    ("build", "link", "cause"),
+    [
+        ({"max_symbols": 128}, example(), "needs 180.*max_symbols = 128"),
+        ({"max_blocks": 2}, example(), "max_blocks = 2"),
+        ({"max_pilot_symbols": 16}, example(pilot_symbols=17), "max_pilot_symbols = 16"),
+        ({"max_coded_bits": 512}, example(), "max_coded_bits = 512"),
+        ({"max_length": 512}, example(), "max_length = 512"),
+        ({"max_bits_per_symbol": 2}, example(), "max_bits_per_symbol = 2"),
+        ({}, example(arithmetic=replace(Arithmetic(), llr_bits=5)), "llr_bits = 5"),
+        ({}, example(receiver=Receiver(list_size=8)), "list_size = 8"),
+        ({"list_size": 8}, example(receiver=Receiver(list_size=8, adaptive=True)), "adaptive"),
+    ],
+)
+def test_a_link_beyond_the_build_is_refused_by_name(build, link, cause):
+    with pytest.raises(InputError, match=cause):
+        ReceiverCore(ReceiverBuild(**build)).writes(0, link)

@@ -1,0 +1,93 @@
+"""What several test files share."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from hypothesis import reject
+from hypothesis import strategies as st
+
+from codedpilot import Arithmetic, InputError, Link, Receiver, load_link
+from codedpilot.crc import CRCS
+from codedpilot.modulation import MODULATIONS
+
+ROOT = Path(__file__).parents[1]
+EXAMPLE = ROOT / "examples" / "link.toml"
+SETS = sorted(path.parent for path in (ROOT / "vectors").glob("*/manifest.json"))
+SMALL_SET = ROOT / "vectors" / "16qam-shortened"
+COMMAND = [sys.executable, "-m", "codedpilot_cli"]
+
+
+def bits(text):
+    return np.array([int(bit) for bit in text], np.uint8)
+
+
+def example(**changes):
+    return replace(load_link(EXAMPLE), **changes)
+
+
+def gaussian(rng, *shape):
+    return rng.normal(size=(*shape, 2)) @ np.array([1, 1j]) / np.sqrt(2)
+
+
+def run(*arguments, status=0, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    result = subprocess.run(command, capture_output=True, text=True, **options)
+    assert result.returncode == status, result.stdout + result.stderr
+    assert "Traceback" not in result.stderr
+    return result
+
+
+def run_json(*arguments, **options):
+    return json.loads(run(*arguments, "--json", **options).stdout)
+
+
+@st.composite
+def arithmetics(draw):
+    llr_bits, sizes = draw(st.integers(3, 8)), st.sampled_from([1, 2, 4, 8, 16, 32, 256])
+    return Arithmetic(
+        sample_bits=draw(st.integers(6, 16)),
+        headroom_bits=draw(st.integers(1, 4)),
+        cordic_iterations=draw(st.integers(4, 16)),
+        cordic_guard_bits=draw(st.integers(0, 4)),
+        angle_bits=draw(st.integers(6, 18)),
+        estimate_bits=draw(st.integers(6, 18)),
+        llr_bits=llr_bits,
+        llr_range=draw(st.integers(1, 32)),
+        decoder_bits=draw(st.integers(llr_bits, 8)),
+        rate1_size=draw(sizes),
+        repetition_size=draw(sizes),
+        parity_size=draw(sizes),
+        metric_bits=draw(st.integers(3, 8)),
+        rate1_splits=draw(st.integers(1, 7)),
+        parity_splits=draw(st.integers(1, 7)),
+    )
+
+
+@st.composite
+def links(draw, arithmetic=None, list_sizes=(1,)):
+    """Any valid link, the extremes of every size included."""
+    modulation = draw(st.sampled_from(list(MODULATIONS)))
+    blocks, pilot_symbols = draw(st.integers(1, 6)), draw(st.integers(2, 20) | st.integers(2, 128))
+    data_symbols = draw(st.integers(blocks, 40) | st.integers(blocks, 1024))
+    pilot_bits = draw(st.integers(0, 2 * pilot_symbols - 2))
+    room = min(data_symbols * MODULATIONS[modulation].bits_per_symbol, 1024)
+    crc = draw(st.sampled_from(list(CRCS)))
+    receiver = Receiver(list_size=draw(st.sampled_from(list_sizes)), adaptive=draw(st.booleans()))
+    try:
+        return Link(
+            modulation=modulation,
+            symbols=data_symbols + blocks * pilot_symbols,
+            blocks=blocks,
+            message_bits=draw(st.integers(1, room)) + blocks * pilot_bits - CRCS[crc].bits,
+            pilot_symbols=pilot_symbols,
+            pilot_bits=pilot_bits,
+            crc=crc,
+            receiver=receiver,
+            arithmetic=Arithmetic() if arithmetic is None else draw(arithmetic),
+        )
+    except InputError:
+        reject()
