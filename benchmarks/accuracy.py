@@ -58,10 +58,11 @@ def float_threshold(link: Link, channel: Channel, target: float, workers: Worker
         Experiment(link, channel), target, errors=50, step_db=step_db, workers=workers
     )
     experiment = Experiment(link, channel, "float")
+    errors = 1000 if channel.scattered_power else 150 if link.receiver.list_size == 1 else 100
     return find_threshold(
         experiment,
         target,
-        errors=1000 if channel.scattered_power else 150,
+        errors=errors,
         step_db=step_db,
         guess_db=guess.snr_db,
         workers=workers,

@@ -29,7 +29,8 @@ ROUNDS = 5
 PEER_OPTIONS = {
     1: ["-p 8 -F 64 --dec-type SC --dec-simd INTER -K 512 -n 400000"],
     8: [
-        f"-p {bits} --dec-type SCL --dec-simd INTRA -L 8 -K 501 --crc-poly 0x621 --crc-size 11 -n 3000"
+        f"-p {bits} --dec-type SCL --dec-simd INTRA -L 8 -n 3000 "
+        "-K 501 --crc-poly 0x621 --crc-size 11"
         for bits in (8, 16, 32)
     ],
 }
@@ -88,9 +89,8 @@ def decoders(program: str | None) -> None:
 def whole_link() -> None:
     experiment = Experiment(load_link(LINK))
     work = functools.partial(experiment.count, 14, 0, 16384)
-    print(
-        f"whole fixed-point link: {statistics.median(rate(work, 16384) for _ in range(ROUNDS)):,.0f} packets/s"
-    )
+    packets = statistics.median(rate(work, 16384) for _ in range(ROUNDS))
+    print(f"whole fixed-point link: {packets:,.0f} packets/s")
     for frames in (20_000, 2_000_000):
         sweep(experiment, [14], StopRule(frames, None))
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (

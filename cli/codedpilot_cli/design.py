@@ -52,7 +52,7 @@ def design(
     if output:
         save_design(found, output)
 
-    rows = [
+    rows: list[dict] = [
         {
             "pilot_symbols": candidate.link.pilot_symbols,
             "pilot_bits": candidate.link.pilot_bits,

@@ -5,6 +5,7 @@ from .cores import make_core
 from .decoder import Decoder, DecoderBuild
 from .receiver import ReceiverBuild, ReceiverCore
 from .transmitter import TransmitterBuild, TransmitterCore
+from .verilog import to_verilog
 
 __all__ = [
     "AxiTop",
@@ -15,4 +16,5 @@ __all__ = [
     "TransmitterBuild",
     "TransmitterCore",
     "make_core",
+    "to_verilog",
 ]

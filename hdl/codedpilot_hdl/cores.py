@@ -18,7 +18,7 @@ CORES: dict[str, tuple[Any, Any]] = {
     "transmitter": (TransmitterCore, TransmitterBuild),
 }
 #: Each path of a list has lanes of its own, so it gets fewer unless the user says otherwise.
-_LIST_LANES = {"decoder": 16, "receiver": 8}
+_LIST_LANES = 8
 
 
 def make_core(name: str, link: Link | None = None, **parameters: Any) -> Any:
@@ -29,11 +29,11 @@ def make_core(name: str, link: Link | None = None, **parameters: Any) -> Any:
     for parameter in parameters:
         check_choice(f"{name} parameter", parameter, known)
     settings: dict[str, Any] = {"arithmetic": link.arithmetic} if link else {}
-    if name in _LIST_LANES:
+    if "list_size" in known:
         if link and link.receiver.list_size > 1:
             settings |= {"list_size": link.receiver.list_size, "adaptive": link.receiver.adaptive}
         if (settings | parameters).get("list_size", 1) > 1:
-            settings["lanes"] = _LIST_LANES[name]
+            settings["lanes"] = _LIST_LANES
     return core(build(**settings | parameters))
 
 

@@ -47,7 +47,7 @@ def bit_length(value: Value) -> Value:
 
 
 def within(index: int, offset: Value) -> Value:
-    """Whether every 1 of `index` is a 1 of `offset`: then u[offset] reaches codeword bit `index`."""
+    """Whether every 1 of `index` is a 1 of `offset`: then u[offset] reaches x[index]."""
     return (~offset & Const(index, len(offset))) == 0
 
 

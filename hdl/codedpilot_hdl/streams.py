@@ -91,7 +91,7 @@ def project(m: Module, source: Any, payload: Any) -> Any:
 
 
 def feed(m: Module, source: Any, sink: Any, **fields: Any) -> None:
-    """Connect two streams. `fields` replace a frame's `last`, its `user` or the parts of its data."""
+    """Connect two streams. `fields` replace `last`, `user` or the parts of `data`."""
     m.d.comb += [sink.valid.eq(source.valid), source.ready.eq(sink.ready)]
     if not fields:
         assert len(Value.cast(sink.payload)) == len(Value.cast(source.payload))

@@ -17,7 +17,7 @@ class Crc:
 
     def parity(self, message: Bits) -> Bits:
         # uint8 sums wrap at 256, which leaves their lowest bit intact.
-        return (message @ _parity_matrix(self, message.shape[-1])) & 1
+        return np.asarray(message @ _parity_matrix(self, message.shape[-1]) & 1, np.uint8)
 
     def attach(self, message: Bits) -> Bits:
         return np.concatenate([message, self.parity(message)], axis=-1)

@@ -44,16 +44,16 @@ class Modulation:
 
     def modulate(self, bits: Bits) -> Complexes:
         grid = self.grid(bits)
-        return (grid[..., 0] + 1j * grid[..., 1]) * self.grid_step
+        return np.asarray((grid[..., 0] + 1j * grid[..., 1]) * self.grid_step)
 
     def demap(
         self,
         samples: Complexes,
-        gain: Complexes | complex,
+        gain: Complexes | Reals | complex,
         noise_variance: float,
         exact: bool = False,
     ) -> Reals:
-        """The LLR ln(P0/P1) of every bit of `samples` = `gain`·x + noise; max-log unless `exact`."""
+        """The LLR of every bit of `samples` = `gain`·x + noise; max-log unless `exact`."""
         matched = samples * np.conj(gain)
         axes = np.stack([matched.real, matched.imag], axis=-1)
         power = np.abs(np.asarray(gain))[..., None] ** 2

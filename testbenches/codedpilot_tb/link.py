@@ -106,8 +106,13 @@ def link_workload(
     return Workload(core.writes(slot, link), exchanges)
 
 
-def random_workload(core: Any, rng: np.random.Generator, packets: int = 6) -> Workload:
-    """A new link in every slot, with `packets` of each."""
-    links = [random_link(rng, core.build) for _ in range(core.build.links)]
+def workload_of(core: Any, rng: np.random.Generator, links: list[Link], packets: int) -> Workload:
     workloads = [link_workload(core, rng, slot, link, packets) for slot, link in enumerate(links)]
     return shuffle_together(workloads, rng)
+
+
+def random_workload(core: Any, rng: np.random.Generator) -> Workload:
+    """A new link in every slot, and six packets of each."""
+    return workload_of(
+        core, rng, [random_link(rng, core.build) for _ in range(core.build.links)], 6
+    )

@@ -32,7 +32,7 @@ def shuffle_together(workloads: Sequence[Workload], rng: np.random.Generator) ->
 def random_script(
     core: Any, draw: Callable[[Any, np.random.Generator], Workload], frames: int, seed: int
 ) -> list[Action]:
-    """At least `frames` frames of drawn workloads, with stalls, bad frames and resets among them."""
+    """At least `frames` drawn frames, with stalls, bad frames and resets among them."""
     rng = np.random.default_rng(seed)
     script: list[Action] = []
     for number in itertools.count():
@@ -61,7 +61,7 @@ def replay(core: Any, workload: Workload, seed: int) -> list[Action]:
     ]
 
 
-def refused(good: Exchange, how: str, beats: Sequence[int], why: Refusal) -> Exchange:
+def refused(good: Exchange, how: str, beats: Sequence[int], why: Any) -> Exchange:
     status = [Words.of("refusal", why.value, 2)]
     status += [replace(words, values=(0,) * len(words.values)) for words in good.status[1:]]
     return replace(good, frame=f"{good.frame} ({how})", beats=beats, data=[], status=status)

@@ -6,7 +6,8 @@ from codedpilot import Link, analysis
 from codedpilot.analysis import bicm, dega, gaussian
 from codedpilot.campaign import Experiment, find_threshold
 from codedpilot.modulation import MODULATIONS
-from support import example, gaussian as noise
+from support import example
+from support import gaussian as noise
 
 
 @pytest.mark.parametrize("mean", [0.01, 0.5, 3, 10, 40])

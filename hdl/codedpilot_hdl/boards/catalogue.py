@@ -75,7 +75,7 @@ class Board:
         return platform
 
 
-_ECP5 = {"decoder": Preset(65), "receiver": Preset(55), "transmitter": Preset(75)}
+_ECP5 = {"decoder": Preset(72.5), "receiver": Preset(60), "transmitter": Preset(75)}
 _SMALL_DECODER = {"lanes": 4, "codes": 4}
 _SMALL_TRANSMITTER = {"links": 2, "max_pilot_symbols": 32, "max_coded_bits": 1024}
 

@@ -40,7 +40,7 @@ class DecoderBuild:
     llrs_per_beat: int = 8
     #: Slots in the code table.
     codes: int = 8
-    #: Adder or comparator levels of an SC node between registers: more saves cycles and costs clock.
+    #: Adder or comparator levels of an SC node between registers: more is fewer, slower cycles.
     node_levels_per_cycle: int = 2
 
     def __post_init__(self) -> None:

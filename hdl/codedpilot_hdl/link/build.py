@@ -67,7 +67,7 @@ class LinkBuild:
 
     @property
     def tag(self) -> data.StructLayout:
-        """The `user` of inner streams: the link's slot, and whether this is a packet's last block."""
+        """The `user` of inner streams: the link's slot, and whether the block is the last."""
         return data.StructLayout({"slot": self.slot_bits, "final": 1})
 
 

@@ -171,7 +171,8 @@ class ReceiverCore(wiring.Component):
         scaled = accompany(m, data, data.payload.last, shifts)
         feed(
             m, accompany(m, scaled, symbol.segment_end, blocks), s.demapper.i,
-            sample=symbol.sample, estimate=block.estimate, spacing=block.spacing, shift=shifts.payload,
+            sample=symbol.sample, estimate=block.estimate, spacing=block.spacing,
+            shift=shifts.payload,
         )  # fmt: skip
         feed(m, s.demapper.o, s.data_recovery.i)
 

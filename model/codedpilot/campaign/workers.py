@@ -61,7 +61,7 @@ class Workers:
         self._pool = self._client = None
 
     def map(self, function: Callable[..., T], calls: Iterable[tuple]) -> Iterator[T]:
-        """`function(*call)` for each call, in order. Workers run only a little ahead of the reader."""
+        """`function(*call)` for each call, in order. Workers stay just ahead of the reader."""
         if self._pool is None and self._client is None:
             yield from (function(*call) for call in calls)
             return

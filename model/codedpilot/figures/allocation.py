@@ -38,7 +38,11 @@ def measure(study: Study, blocks: int) -> list[Record]:
                 "pilot_rate": link.pilot_bits / (2 * length),
                 "data_rate": link.data_bits / code.coded_bits,
             }
-            | {"rate_matching": matching_mode(code.length, code.coded_bits, code.shortened.any())}
+            | {
+                "rate_matching": matching_mode(
+                    code.length, code.coded_bits, bool(code.shortened.any())
+                )
+            }
         )
     return records
 

@@ -39,7 +39,7 @@ class Decoder:
     def __init__(self, frozen: Flags, rules: Rules, search: Search) -> None:
         length, fixed = frozen.size, rules.limit is not None
         self._search = search
-        self._limit, self._worst = (rules.limit, rules.metric_limit) if fixed else (np.inf, np.inf)
+        self._limit, self._worst = rules.limit or np.inf, rules.metric_limit or np.inf
         self._dtype = np.int8 if fixed else np.float64
         self._program = compile_program(frozen, rules.nodes)
         self._information = np.flatnonzero(~frozen)

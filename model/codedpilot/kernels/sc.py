@@ -32,7 +32,7 @@ from .simd import (
 RATE1, REPETITION, PARITY = int(Kind.RATE1), int(Kind.REPETITION), int(Kind.PARITY)
 LEFT, RIGHT, COMBINE = 4, 5, 6
 # Unsigned indices spare Numba its check for negative ones.
-_ONE, _TWO, _THREE = np.uintp([1, 2, 3])
+_ONE, _TWO, _THREE = np.uintp(1), np.uintp(2), np.uintp(3)
 
 
 def compile_program(frozen: Flags, limits: NodeLimits) -> Integers:
@@ -74,10 +74,10 @@ def transform(planes: Planes, offset: int, size: int) -> None:
                 planes[np.uintp(i)] ^= planes[np.uintp(i + span)]
         span >>= 1
     for start in range(offset, offset + size - 3, 4):  # the last two levels at once
-        i = np.uintp(start)
-        b, c, d = planes[i + _ONE], planes[i + _TWO], planes[i + _THREE]
-        planes[i] ^= b ^ c ^ d
-        planes[i + _ONE], planes[i + _TWO] = b ^ d, c ^ d
+        at = np.uintp(start)
+        b, c, d = planes[at + _ONE], planes[at + _TWO], planes[at + _THREE]
+        planes[at] ^= b ^ c ^ d
+        planes[at + _ONE], planes[at + _TWO] = b ^ d, c ^ d
 
 
 @inner_loop

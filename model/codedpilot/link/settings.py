@@ -115,8 +115,8 @@ class Link:
         room = min(self.data_coded_bits, MAX_LENGTH)
         if self.data_bits > room:
             raise InputError(
-                f"message_bits = {self.message_bits} is too many: with the CRC, the data code would "
-                f"carry {self.data_bits} bits and has room for {room}: lower message_bits by "
+                f"message_bits = {self.message_bits} is too many: with the CRC, the data code "
+                f"would carry {self.data_bits} bits and has room for {room}: lower message_bits by "
                 f"{self.data_bits - room}" + (" or raise symbols" if room < MAX_LENGTH else "")
             )
         _ = self.data_code  # very short punctured codes have less room still

@@ -63,8 +63,8 @@ def generate_vectors(
 
     def batches() -> Iterator[Batch]:
         for first in range(0, frames, LANES):
-            drawn = draw(channel, snr_db, first // LANES)
-            messages, samples = (array[: frames - first] for array in drawn)
+            messages, samples = draw(channel, snr_db, first // LANES)
+            messages, samples = messages[: frames - first], samples[: frames - first]
             yield all_stages(messages, fixed.quantise(samples, link.arithmetic))
             advance(len(messages))
         if directed:

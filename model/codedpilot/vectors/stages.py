@@ -11,7 +11,7 @@ from ..polar.code import Code
 
 @dataclass(frozen=True)
 class Stage:
-    """One file. A line holds `shape` words in row-major order, each worth word / 2^fraction_bits."""
+    """One file. A line holds `shape` words, row-major, each worth word / 2^fraction_bits."""
 
     meaning: str
     shape: tuple[int, ...]

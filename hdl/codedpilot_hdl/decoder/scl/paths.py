@@ -100,7 +100,7 @@ class Paths(wiring.Component):
         return m
 
     def _schedule(self, m: Module) -> Any:
-        """What happens in this cycle, from the cycles since the leaf's LLRs and those still left."""
+        """What happens in this cycle, by the cycles since the leaf's LLRs and those left."""
         step, count = self.step, ranks(self._build)
         computed = step.compute & step.is_leaf & step.last_word
         parity, frozen = wire(m, step.kind == Kind.PARITY), step.kind == Kind.RATE0

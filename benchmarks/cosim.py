@@ -1,0 +1,59 @@
+"""Long random runs of every core against the model. Name runs to make only those.
+
+Each has stalls on both sides, changing codes or links, malformed frames and resets.
+"""
+
+import functools
+import sys
+from collections import Counter
+from typing import Any
+
+from codedpilot.campaign import Workers
+from codedpilot.markdown import markdown_table
+from codedpilot.nr.construction import matching_mode
+from codedpilot_hdl import make_core
+from codedpilot_tb import decoder, link
+from codedpilot_tb.runner import run_script
+from codedpilot_tb.scenarios import random_script
+
+RUNS: dict[str, tuple[str, dict[str, int], int]] = {
+    "receiver": ("receiver", {}, 10_000),
+    "sc-32": ("decoder", {"lanes": 32}, 10_000),
+    "sc-8": ("decoder", {"lanes": 8}, 10_000),
+    "list-2": ("decoder", {"list_size": 2}, 2_000),
+    "list-4": ("decoder", {"list_size": 4}, 2_000),
+    "list-8": ("decoder", {"list_size": 8}, 2_000),
+    "receiver-list-8": ("receiver", {"list_size": 8}, 300),
+    "transmitter": ("transmitter", {}, 1_000),
+}
+
+
+def draw_links(seen: Counter, core: Any, rng: Any) -> Any:
+    links = [link.random_link(rng, core.build) for _ in range(core.build.links)]
+    for drawn in links:
+        code = drawn.data_code
+        mode = matching_mode(code.length, code.coded_bits, bool(code.shortened.any()))
+        scheme = "coded pilots" if drawn.pilot_bits else "baseline"
+        seen.update(["links", drawn.modulation, f"B = {drawn.blocks}", mode, scheme])
+    return link.workload_of(core, rng, links, packets=25)
+
+
+def run(name: str) -> list[str]:
+    kind, parameters, frames = RUNS[name]
+    core, seen = make_core(kind, None, **parameters), Counter[str]()
+    draw = decoder.random_workload if kind == "decoder" else functools.partial(draw_links, seen)
+    outcome = run_script(core, random_script(core, draw, frames, seed=100))
+    print(name, *outcome.mismatches, sep="\n  ", file=sys.stderr)
+    covered = ", ".join(f"{what}: {count}" for what, count in sorted(seen.items()))
+    return [name, str(outcome.frames), str(len(outcome.mismatches)), covered]
+
+
+def main() -> None:
+    with Workers() as workers:
+        rows = list(workers.map(run, ((name,) for name in sys.argv[1:] or RUNS)))
+    print(markdown_table([["Run", "Frames", "Mismatches", "Links drawn"], *rows]))
+    sys.exit(any(row[2] != "0" for row in rows))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,206 @@
+"""Places, routes and simulates the cores, and prints the hardware tables of docs/performance.md.
+
+Name the sections: decoders, receivers, stages, boards. Builds are kept in build/fpga under a digest
+of their design, so a second run redoes only what has changed.
+"""
+
+import dataclasses
+import hashlib
+import json
+import statistics
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from amaranth.back import rtlil
+
+from codedpilot import Receiver, fixed, load_link, nr, polar
+from codedpilot.campaign import Workers
+from codedpilot.crc import CRCS
+from codedpilot.files import write_atomically
+from codedpilot.markdown import markdown_table
+from codedpilot.plotting import COLOURS, new_figure, render_png
+from codedpilot.vectors import generate_vectors
+from codedpilot_hdl import make_core
+from codedpilot_hdl.boards import BOARDS, count_xilinx, synthesize
+from codedpilot_hdl.boards.families import ECP5
+from codedpilot_hdl.boards.netlist import count_cells
+from codedpilot_hdl.receiver.core import STAGES
+from codedpilot_tb import Outcome, cosimulate, decoder, link
+from codedpilot_tb.runner import run_script
+from codedpilot_tb.scenarios import Workload
+from codedpilot_tb.script import Load, Traffic, Words
+from codedpilot_tb.stages import BENCHES
+
+Rows = Iterator[list[str]]
+Parameters = dict[str, int]
+
+ROOT = Path(__file__).parents[1]
+LINK = load_link(ROOT / "examples" / "link.toml")
+BUILDS = ROOT / "build" / "fpga"
+BOARD = "ulx3s-85f"
+
+#: Build parameters, and how many placer seeds to take the median of.
+DECODERS: list[tuple[Parameters, int]] = [
+    ({"lanes": 8}, 1),
+    ({"lanes": 16}, 1),
+    ({"lanes": 32}, 3),
+    ({"lanes": 64}, 1),
+    ({"lanes": 128, "node_levels_per_cycle": 4}, 1),
+    ({"list_size": 2, "lanes": 8}, 1),
+    ({"list_size": 4, "lanes": 8}, 1),
+    ({"list_size": 8, "lanes": 8}, 3),
+]
+#: dshekhalev/FEC pc_3gpp on the same device: cycles, latency, MHz and LUT4.
+PEER = (3192, 5760, 65, 8038)
+
+
+def build(name: str, board: str, parameters: Parameters, seed: int = 1) -> dict[str, Any]:
+    """The report of one build at the board's preset."""
+    target = BOARDS[board]
+    core = make_core(name, None, **{**target.preset(name).parameters, **parameters})
+    recipe = (rtlil.convert(core, emit_src=False), ECP5.synthesis, target.clock_mhz(core), seed)
+    directory = BUILDS / f"{name}-{board}-{hashlib.sha256(repr(recipe).encode()).hexdigest()[:10]}"
+    if not (directory / "report.json").exists():
+        synthesize(type(core)(core.build), target, directory, seed=seed)
+    report = json.loads((directory / "report.json").read_text())
+    print(name, board, parameters, seed, report["fmax_mhz"], report["lut4"], file=sys.stderr)
+    return report
+
+
+def simulate(core: Any, workload: Workload) -> Outcome:
+    outcome = run_script(core, [Load(workload.writes), Traffic(workload.exchanges)])
+    if outcome.mismatches:
+        sys.exit(str(outcome.mismatches[0]))
+    return outcome
+
+
+def time_decoder(parameters: Parameters) -> Outcome:
+    """Back-to-back (1024, 512) frames with CRC11 at Eb/N0 = 1.5 dB. A list decodes every one."""
+    core, rng = make_core("decoder", None, **parameters), np.random.default_rng(0)
+    frozen, crc = nr.frozen_set(1024, 512), CRCS["crc11"]
+    signs = 1.0 - 2 * polar.encode(crc.attach(rng.integers(0, 2, (41, 501), np.uint8)), frozen)
+    llrs = np.rint(5.5 * rng.normal(signs, 0.85)).astype(np.int64)
+    bits = fixed.decode(llrs, frozen, core.build.arithmetic, core.build.list_size, crc="crc11")
+    exchanges = [
+        decoder.exchange(core, str(i), 0, llrs[i], Words.of("decoded", bits[i]), 0, passed)
+        for i, passed in enumerate(crc.check(bits))
+    ]
+    return simulate(core, Workload(core.writes(0, frozen, "crc11"), exchanges))
+
+
+def resources(report: dict[str, Any]) -> list[str]:
+    return [str(report[key]) for key in ("lut4", "registers", "ram_blocks")]
+
+
+def decoders(workers: Workers) -> Rows:
+    yield ["List", "Lanes", "Cycles", "Latency", "MHz", "Frames/s", "LUT4", "Registers", "RAM"]
+    calls = [("decoder", BOARD, p, seed + 1) for p, seeds in DECODERS for seed in range(seeds)]
+    reports = iter(list(workers.map(build, calls)))
+    figure, (panel,) = new_figure()
+    for parameters, seeds in DECODERS:
+        mine, timing = [next(reports) for _ in range(seeds)], time_decoder(parameters)
+        assert timing.cycles_per_frame
+        clocks = [report["fmax_mhz"] for report in mine]
+        rate = statistics.median(clocks) * 1e6 / timing.cycles_per_frame
+        spread = f" ({min(clocks):.1f} to {max(clocks):.1f})" if seeds > 1 else ""
+        size, lanes = parameters.get("list_size", 1), parameters["lanes"]
+        cycles = [f"{timing.cycles_per_frame:.0f}", str(timing.latency_cycles)]
+        clock = f"{statistics.median(clocks):.1f}{spread}"
+        yield [str(size), str(lanes), *cycles, clock, f"{rate:,.0f}", *resources(mine[0])]
+        label = f"SC, {lanes} lanes" if size == 1 else f"list {size}"
+        _mark(panel, label, mine[0]["lut4"], rate, COLOURS[size > 1])
+
+    period, latency, mhz, lut4 = PEER
+    rate = mhz * 1e6 / period
+    yield [
+        "pc_3gpp (SC)",
+        "",
+        str(period),
+        str(latency),
+        str(mhz),
+        f"{rate:,.0f}",
+        str(lut4),
+        "",
+        "",
+    ]
+    _mark(panel, "pc_3gpp (SC)", lut4, rate, "black")
+    panel.set(xlabel="LUT4", ylabel="Frames/s", yscale="log", xlim=(0, 45_000), ylim=(1e4, 5e5))
+    panel.set_title("(1024, 512) on ECP5-85F grade 6, placed, routed and simulated")
+    write_atomically(BUILDS / "throughput.png", render_png(figure))
+
+
+def _mark(panel: Any, label: str, lut4: int, rate: float, colour: str) -> None:
+    panel.scatter(lut4, rate, color=colour)
+    panel.annotate(label, (lut4, rate), xytext=(6, -10), textcoords="offset points", fontsize=9)
+
+
+def receivers(workers: Workers) -> Rows:
+    yield [
+        "List",
+        "Cycles",
+        "Latency",
+        "Clock",
+        "MHz",
+        "Msymbol/s",
+        "µs",
+        "LUT4",
+        "Registers",
+        "RAM",
+    ]
+    sizes = (1, 8)
+    reports = list(workers.map(build, [("receiver", BOARD, {"list_size": size}) for size in sizes]))
+    for size, report in zip(sizes, reports, strict=True):
+        core = make_core("receiver", list_size=size)
+        chosen = dataclasses.replace(LINK, receiver=Receiver(list_size=size))
+        timing = simulate(core, link.link_workload(core, np.random.default_rng(0), 0, chosen, 21))
+        period, latency, mhz = timing.cycles_per_frame, timing.latency_cycles, report["clock_mhz"]
+        assert period and latency
+        clocks = [f"{mhz:g}", f"{report['fmax_mhz']:.1f}"]
+        rates = [f"{LINK.symbols * mhz / period:.1f}", f"{latency / mhz:.1f}"]
+        yield [str(size), f"{period:.0f}", str(latency), *clocks, *rates, *resources(report)]
+
+
+def measure_stage(name: str) -> list[str]:
+    core = make_core("receiver")
+    with tempfile.TemporaryDirectory() as directory:
+        vectors = generate_vectors(LINK, directory, snr_db=14, frames=4, corners=False)
+        timing = cosimulate(core, vectors, stage=name)
+    cells = count_cells(STAGES[name](core.build), ECP5.synthesis)
+    lut4 = cells.get("LUT4", 0) + 2 * cells.get("CCU2C", 0) + 6 * cells.get("TRELLIS_DPR16X4", 0)
+    others = (cells.get(cell, 0) for cell in ("TRELLIS_FF", "DP16KD", "MULT18X18D"))
+    return [
+        name,
+        f"{timing.cycles_per_frame:.0f}",
+        *map(str, (timing.latency_cycles, lut4, *others)),
+    ]
+
+
+def stages(workers: Workers) -> Rows:
+    yield ["Stage", "Cycles a frame", "Latency", "LUT4", "Registers", "RAM", "Multipliers"]
+    yield from workers.map(measure_stage, [(name,) for name in BENCHES["receiver"]])
+
+
+def boards(workers: Workers) -> Rows:
+    yield ["Board", "Core", "Clock", "MHz", "LUT", "Registers", "RAM", "Multipliers"]
+    calls: list[tuple] = [(name, board, {}) for board in BOARDS for name in BOARDS[board].presets]
+    for report in workers.map(build, calls):
+        clock = f"{report['clock_mhz']:g}" + ("" if report["timing_met"] else " (MISSED)")
+        sizes = [*resources(report), str(report["multipliers"])]
+        yield [report["board"], report["core"], clock, f"{report['fmax_mhz']:.1f}", *sizes]
+    for name in BOARDS[BOARD].presets:
+        yield ["xc7", name, "", "", *(f"{n:g}" for n in count_xilinx(make_core(name)).values())]
+
+
+def main() -> None:
+    sections = {"decoders": decoders, "receivers": receivers, "stages": stages, "boards": boards}
+    with Workers() as workers:
+        for name in sys.argv[1:] or sections:
+            print(f"## {name}\n\n{markdown_table(list(sections[name](workers)))}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
