@@ -9,6 +9,7 @@ from amaranth.sim import Simulator
 
 from codedpilot import Arithmetic, InputError, nr
 from codedpilot.fixed.decoder import rules
+from codedpilot.polar.scl import Paths
 from codedpilot.vectors import load_vectors
 from codedpilot_hdl import Decoder, DecoderBuild, make_core
 from codedpilot_hdl.decoder.lane import Lane
@@ -131,3 +132,21 @@ def test_a_lane_equals_its_specification_for_all_inputs():
 def test_limits_are_named(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
+
+
+def test_random_frames_reach_the_corners_of_list_decoding(monkeypatch):
+    seen, split = set(), Paths._split
+
+    def watch(paths, cost0, cost1):
+        before = paths.metrics
+        choices = split(paths, cost0, cost1)
+        if (before < 255).all():  # every path is a real one by now
+            seen.update(["saturated"] * bool((before + cost1 > 255).any()))
+            seen.update(["tied"] * bool((np.diff(paths.metrics) == 0).any()))
+        return choices
+
+    monkeypatch.setattr(Paths, "_split", watch)
+    core, rng = make_core("decoder", list_size=4), np.random.default_rng(0)
+    workload = code_workload(core, rng, 0, nr.frozen_set(256, 100), 40, "crc11")
+    assert seen == {"saturated", "tied"}
+    assert {exchange.status[1].values for exchange in workload.exchanges} == {(0,), (1,)}

@@ -143,3 +143,18 @@ def test_loading_one_slot_leaves_packets_on_another_intact():
 def test_a_link_beyond_the_build_is_refused_by_name(build, link, cause):
     with pytest.raises(InputError, match=cause):
         ReceiverCore(ReceiverBuild(**build)).writes(0, link)
+
+
+def test_a_reset_at_any_cycle_of_a_packet():
+    core, link = (
+        make_core("receiver"),
+        example(symbols=14, blocks=2, message_bits=12, pilot_symbols=3, pilot_bits=3),
+    )
+    writes, exchanges = link_workload(core, np.random.default_rng(0), 0, link, 3)
+    doomed, good, _ = exchanges
+    cycles = link.symbols + run_script(core, [Load(writes), Traffic([doomed])]).latency_cycles + 5
+    script = [Load(writes)]
+    for cycle in range(1, cycles):
+        script += [Traffic([doomed], reset_after=cycle), Traffic([good])]
+    outcome = run_script(core, script)
+    assert outcome.mismatches == [] and outcome.frames == cycles - 1 > 200

@@ -9,9 +9,10 @@ from codedpilot.campaign import (
     Threshold,
     Workers,
     confidence_interval,
+    load_campaign,
     sweep,
 )
-from support import example
+from support import ROOT, example
 
 
 def test_counts_do_not_depend_on_how_frames_are_cut():
@@ -44,3 +45,9 @@ def test_threshold_interpolation():
     found = Threshold(1e-3, Point(3, Counts(10**4, 0, 100)), Point(4, Counts(10**6, 0, 100)))
     assert found.snr_db == pytest.approx(3.5)
     assert found.margin_db == pytest.approx(1.96 * 0.0707 / 4.605, rel=1e-3)
+
+
+def test_a_campaign_of_version_1_opens_and_its_counts_still_hold():
+    experiment, points = load_campaign(ROOT / "tests" / "data" / "campaign-v1")
+    assert experiment == Experiment(example())
+    assert sweep(experiment, [12], StopRule(700, None)) == points
