@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Places, routes and simulates the cores, and prints the hardware tables of docs/performance.md.
 
 Name the sections: decoders, receivers, stages, boards. Builds are kept in build/fpga under a digest
@@ -52,7 +53,7 @@ DECODERS: list[tuple[Parameters, int]] = [
     ({"lanes": 128, "node_levels_per_cycle": 4}, 1),
     ({"list_size": 2, "lanes": 8}, 1),
     ({"list_size": 4, "lanes": 8}, 1),
-    ({"list_size": 8, "lanes": 8}, 3),
+    ({"list_size": 8, "lanes": 8}, 1),
 ]
 #: dshekhalev/FEC pc_3gpp on the same device: cycles, latency, MHz and LUT4.
 PEER = (3192, 5760, 65, 8038)

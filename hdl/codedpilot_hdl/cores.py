@@ -1,3 +1,5 @@
+# amaranth: UnusedElaboratable=no
+# (a core is often made only to work out its register writes)
 """The cores by name."""
 
 import dataclasses
@@ -18,7 +20,7 @@ CORES: dict[str, tuple[Any, Any]] = {
     "transmitter": (TransmitterCore, TransmitterBuild),
 }
 #: Each path of a list has lanes of its own, so it gets fewer unless the user says otherwise.
-_LIST_LANES = 8
+_LIST_LANES = {"decoder": 8, "receiver": 4}
 
 
 def make_core(name: str, link: Link | None = None, **parameters: Any) -> Any:
@@ -29,11 +31,11 @@ def make_core(name: str, link: Link | None = None, **parameters: Any) -> Any:
     for parameter in parameters:
         check_choice(f"{name} parameter", parameter, known)
     settings: dict[str, Any] = {"arithmetic": link.arithmetic} if link else {}
-    if "list_size" in known:
+    if name in _LIST_LANES:
         if link and link.receiver.list_size > 1:
             settings |= {"list_size": link.receiver.list_size, "adaptive": link.receiver.adaptive}
         if (settings | parameters).get("list_size", 1) > 1:
-            settings["lanes"] = _LIST_LANES
+            settings["lanes"] = _LIST_LANES[name]
     return core(build(**settings | parameters))
 
 

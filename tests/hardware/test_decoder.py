@@ -68,8 +68,11 @@ def test_golden_vectors(directory):
 )
 def test_cycles_per_frame_are_as_documented(name, cycles):
     core = Decoder(DecoderBuild(**BUILDS[name]))
-    workload = code_workload(core, np.random.default_rng(0), 0, nr.frozen_set(1024, 512), 1)
-    outcome = run_script(core, [Load(workload.writes), Traffic([*workload.exchanges] * 8)])
+    rng, frozen = np.random.default_rng(0), nr.frozen_set(1024, 512)
+    writes, exchanges = code_workload(core, rng, 0, frozen, 8, "crc11")
+    # For a list, the slowest frame is one in which no path passes the CRC.
+    slowest = next(exchange for exchange in exchanges if exchange.status[-1].values == (0,))
+    outcome = run_script(core, [Load(writes), Traffic([slowest] * 8)])
     assert outcome.mismatches == [] and outcome.cycles_per_frame == cycles
 
 

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The receiver and the transmitter under Verilator."""
 
 from dataclasses import replace
@@ -113,8 +114,9 @@ def test_no_table_contents_can_hang_a_core(name):
     assert outcome.mismatches == [] and outcome.frames == 12
 
 
-def test_loading_one_slot_leaves_packets_on_another_intact():
-    core, rng = make_core("receiver"), np.random.default_rng(0)
+@both_cores
+def test_a_slot_loads_while_packets_run_on_another(name):
+    core, rng = make_core(name), np.random.default_rng(0)
     busy, new = (
         link_workload(core, rng, slot, example(message_bits=500 + slot), 6) for slot in (0, 3)
     )

@@ -76,7 +76,7 @@ class Board:
 
 
 _ECP5 = {
-    "decoder": Preset(72.5, list_clock_mhz=40),
+    "decoder": Preset(72.5, list_clock_mhz=42),
     "receiver": Preset(60, list_clock_mhz=35),
     "transmitter": Preset(75),
 }

@@ -39,6 +39,8 @@ class Tables:
 
     def _ram(self, register: Register, bits: int, words: int) -> memory.Memory:
         m, bus = self._m, self._bus
+        # Inside an `If` or a state, the RAM would take writes only while that holds.
+        assert m.d._depth == 0, f"look {register.name} up outside any condition"
         ram = memory.Memory(shape=bits, depth=self._slots * words, init=[])
         m.submodules += ram
         port, hit = ram.write_port(), register.decode(m, bus, self._slots, words)

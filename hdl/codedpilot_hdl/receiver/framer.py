@@ -36,7 +36,8 @@ class Framer(Stage):
         slot, loaded = register(m, beat.user.slot, enable=idle), snapshot(table.LOADED, 2)
         last_block = snapshot(table.BLOCKS, build.max_blocks)
         long_blocks = snapshot(table.LONG_BLOCKS, build.max_blocks)
-        last_pilot = snapshot(table.PILOT_SYMBOLS, build.max_pilot_symbols)
+        pilots = tables.setting(table.PILOT_SYMBOLS, log2(build.max_pilot_symbols), beat.user.slot)
+        last_pilot = register(m, pilots, enable=idle)
         last_data = snapshot(table.DATA_SYMBOLS, build.max_symbols)
 
         block, in_pilot, ended = Signal(range(build.max_blocks)), Signal(), Signal()
@@ -51,9 +52,7 @@ class Framer(Stage):
             with m.State("idle"):
                 m.d.comb += idle.eq(1)
                 m.d.sync += [block.eq(0), in_pilot.eq(1), ended.eq(0), room.eq(-1)]
-                m.d.sync += left.eq(
-                    tables.setting(table.PILOT_SYMBOLS, len(last_pilot), beat.user.slot)
-                )
+                m.d.sync += left.eq(pilots)
                 with m.If(self.i.valid):
                     m.next = "samples"
             with m.State("samples"):

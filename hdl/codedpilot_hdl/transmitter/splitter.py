@@ -88,13 +88,12 @@ class Splitter(Stage):
             m, tables.setting(table.PILOT_BITS, count_bits, beat.user.slot), enable=idle
         )
         blocks_left, count = Signal(range(build.max_blocks)), Signal(count_bits + 1)
+        last_block = tables.setting(table.BLOCKS, len(blocks_left), beat.user.slot)
         m.d.comb += [out.user.slot.eq(beat.user.slot), out.user.final.eq(blocks_left == 0)]
         with m.FSM():
             with m.State("idle"):
                 m.d.comb += idle.eq(1)
-                m.d.sync += blocks_left.eq(
-                    tables.setting(table.BLOCKS, len(blocks_left), beat.user.slot)
-                )
+                m.d.sync += blocks_left.eq(last_block)
                 with m.If(self.i.valid):
                     m.next = "pilots"
             with m.State("pilots"):
