@@ -5,6 +5,7 @@ import os
 import pickle
 import random
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ from .script import Action, Check, Exchange, Load, Mismatch, Outcome, Traffic
 _PERIOD_NS = 10
 #: A core that is silent for this many cycles, beyond 50 for each input beat, has hung.
 _PATIENCE = 100_000
+_QUIET = 20_000
 _ENOUGH_MISMATCHES = 10
 
 
@@ -92,14 +94,19 @@ class Bench:
             port.set_pause_generator(self.pauses(share) if share else None)
             port.pause = False
         sent: list[int] = []
-        for exchange in traffic.exchanges:
-            self.source.send_nowait(self.frame(exchange, sent))
+        for beats, users in self.frames(traffic.exchanges):
+            frame = AxiStreamFrame(
+                beats, tuser=users, tx_complete=lambda f: sent.append(f.sim_time_end)
+            )
+            self.source.send_nowait(frame)
         if traffic.reset_after is not None:
             await ClockCycles(self.dut.aclk, traffic.reset_after)
             await self.reset(1)
             return True
 
         writing = cocotb.start_soon(self.load(traffic.meanwhile, refused=None))
+        if traffic.unchecked:
+            return await self.collect(traffic, writing)
         ends = []
         for exchange in traffic.exchanges:
             try:
@@ -108,9 +115,6 @@ class Bench:
                 self.outcome.mismatches.append(exchange.unanswered())
                 return False
             ends.append(answer.sim_time_end)
-            if traffic.unchecked:
-                self.outcome.answers.append(list(answer.tdata))
-                continue
             self.outcome.frames += 1
             if mismatch := exchange.compare(answer.tdata, self.sink.width, answer.tuser[-1]):
                 self.outcome.mismatches.append(mismatch)
@@ -121,6 +125,29 @@ class Bench:
             self.time(sent, ends)
         return True
 
+    async def collect(self, traffic: Traffic, writing: Any) -> bool:
+        """Take whatever comes, until the core has every beat and has long been quiet.
+
+        A receiver whose table is wrong may cut one frame into many, so there may be more answers.
+        """
+        try:
+            await self.patiently(
+                self.source.wait(), 100 * sum(len(x.beats) for x in traffic.exchanges)
+            )
+        except SimTimeoutError:
+            self.outcome.mismatches.append(Mismatch("(unchecked)", "s_axis_tready", 0, 1, None))
+            return False
+        await writing
+        answers = []
+        with suppress(SimTimeoutError):
+            while True:
+                answer = await with_timeout(self.sink.recv(), _QUIET * _PERIOD_NS, "ns")
+                answers.append(list(answer.tdata))
+        self.outcome.answers += answers
+        if missing := max(len(traffic.exchanges) - len(answers), 0):
+            self.outcome.mismatches.append(Mismatch("(unchecked)", "unanswered", 0, 0, missing))
+        return not missing
+
     def time(self, sent: list[int], ends: list[int]) -> None:
         period = get_sim_steps(_PERIOD_NS, "ns")
         # The source notes a beat when it offers it, which is a cycle before it can be taken.
@@ -128,18 +155,19 @@ class Bench:
         if len(ends) > 1:
             self.outcome.cycles_per_frame = (ends[-1] - ends[0]) / period / (len(ends) - 1)
 
-    def frame(self, exchange: Exchange, sent: list[int]) -> AxiStreamFrame:
-        user = exchange.first_user
-        bits = len(self.dut.s_axis_tuser)
-        later = [
-            user if exchange.steady_user else self.random.getrandbits(bits)
-            for _ in exchange.beats[1:]
-        ]
-        return AxiStreamFrame(
-            list(exchange.beats),
-            tuser=[user, *later],
-            tx_complete=lambda frame: sent.append(frame.sim_time_end),
-        )
+    def frames(self, exchanges: Sequence[Exchange]) -> Iterator[tuple[list[int], list[int]]]:
+        """The `data` and the `user` of the beats up to each `last`."""
+        beats: list[int] = []
+        users: list[int] = []
+        for exchange in exchanges:
+            beats += exchange.beats
+            users.append(exchange.first_user)
+            for _ in exchange.beats[1:]:
+                noise = self.random.getrandbits(len(self.dut.s_axis_tuser))
+                users.append(exchange.first_user if exchange.steady_user else noise)
+            if not exchange.unterminated:
+                yield beats, users
+                beats, users = [], []
 
     def pauses(self, share: float) -> Iterator[bool]:
         """Mostly short stalls, with some long enough to fill every queue of a core."""

@@ -1,7 +1,7 @@
 """The rough treatment that every core must survive."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -67,6 +67,27 @@ def refused(good: Exchange, how: str, beats: Sequence[int], why: Any) -> Exchang
     return replace(good, frame=f"{good.frame} ({how})", beats=beats, data=[], status=status)
 
 
+def misframed(core: Any, good: Exchange) -> Iterator[list[Exchange]]:
+    """Each way of getting a frame's length wrong, as the refusals that it earns."""
+    beats = list(good.beats)
+
+    def wrong(how: str, sent: Sequence[int]) -> Exchange:
+        return refused(good, how, sent, Refusal.FRAMING)
+
+    if len(beats) > 1:
+        yield [wrong("one beat short", beats[:-1])]
+        yield [wrong("cut to one beat", beats[:1])]
+    if core.name == "receiver":  # it starts a new packet where `last` should have been
+        endless = replace(wrong("without its last", beats), unterminated=True)
+        yield [endless]
+        yield [endless, wrong("one beat more", [0])]
+        yield [endless] * 5
+    else:
+        yield [wrong("one beat long", [*beats, 0])]
+        yield [wrong("twice as long", 2 * beats)]
+        yield [wrong("far too long", 9 * beats)]
+
+
 def robustness(core: Any, workload: Workload, rng: np.random.Generator) -> list[Action]:
     """Resets, bad framing, an empty slot and table writes under way; good frames follow each."""
 
@@ -79,19 +100,10 @@ def robustness(core: Any, workload: Workload, rng: np.random.Generator) -> list[
         cycles = int((12 * sum(len(exchange.beats) for exchange in doomed) + 200) ** rng.random())
         script += [Traffic(doomed, *random_pauses(rng), reset_after=cycles), Traffic(some(2))]
 
-    mixed, refusals = [], 0
-    for good in some(3):
-        beats = list(good.beats)
-        wrong = {
-            "one beat long": [*beats, 0],
-            "twice as long": 2 * beats,
-            "far too long": 9 * beats,
-        }
-        if len(beats) > 1:
-            wrong |= {"one beat short": beats[:-1], "cut to one beat": beats[:1]}
-        for how, sent in wrong.items():
-            mixed += [refused(good, how, sent, Refusal.FRAMING), *some(1)]
-        refusals += len(wrong)
+    mixed = [
+        frame for good in some(3) for bad in misframed(core, good) for frame in (*bad, *some(1))
+    ]
+    refusals = sum(frame.status[0] != NO_REFUSAL for frame in mixed)
     script += [
         Traffic(mixed, *random_pauses(rng)),
         Check(FRAMES.address(), 2 + len(mixed)),  # two came after the last reset

@@ -66,6 +66,8 @@ class Exchange:
     user: int | None = None
     #: A stage inside a core needs `user` on every beat; a core must ignore it after the first.
     steady_user: bool = False
+    #: Leave out `last`, so that the next frame's beats follow as if they were this one's.
+    unterminated: bool = False
 
     @property
     def first_user(self) -> int:

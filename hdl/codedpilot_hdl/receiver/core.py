@@ -185,10 +185,8 @@ class ReceiverCore(wiring.Component):
             return
         bits = buffered(m, bits)
         beat, remainder = bits.payload, Signal(REMAINDER_BITS)
-        crc, done = (
-            tables.setting(table.CRC, CRC_NUMBER_BITS, beat.user.slot),
-            beat.last & beat.user.final,
-        )
+        crc = tables.setting(table.CRC, CRC_NUMBER_BITS, beat.user.slot)
+        done = beat.last & beat.user.final
         with m.If(moves(bits) & (done | beat.data.carried)):
             m.d.sync += remainder.eq(Mux(done, 0, advance_crc(crc, remainder, beat.data.bit)))
         (finished,) = fork(m, bits, done)

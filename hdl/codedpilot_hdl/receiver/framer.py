@@ -16,8 +16,9 @@ from .words import saturate
 class Framer(Stage):
     """Marks pilots and the ends of segments, a sample in each cycle after one to read the link.
 
-    A short packet is filled up, and a long one cut, with the refusal on its last beat. A packet
-    for an empty slot becomes one beat. Only the first beat's `user` is read.
+    A short packet is filled up. One that lacks its `last` ends at its link's length all the same,
+    and the next sample starts a new packet. Either has a refusal on its last beat. A packet for an
+    empty slot becomes one beat. Only the first beat's `user` is read.
     """
 
     def __init__(self, build: LinkBuild) -> None:
@@ -90,11 +91,11 @@ class Framer(Stage):
                             in_pilot.eq(~in_pilot),
                             block.eq(block + ~in_pilot),
                         ]
-                    with m.If(packet_end & (ended | beat.last)):
+                    with m.If(packet_end & (loaded | beat.last)):
                         m.next = "idle"
                     with m.Elif(packet_end):
-                        m.next = "surplus"
-            with m.State("surplus"):
+                        m.next = "unloaded"
+            with m.State("unloaded"):
                 m.d.comb += self.i.ready.eq(1)
                 with m.If(self.i.valid & beat.last):
                     m.next = "idle"

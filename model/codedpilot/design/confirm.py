@@ -13,8 +13,8 @@ from ..campaign.sweep import measure
 from ..link.settings import Link
 from .analytic import Space
 
-#: The errors that a link at the target makes in one heat. Near the optimum, 0.1 dB is a factor
-#: of 1.2 to 1.5 in error rate, and 64 errors resolve about 1.1.
+#: The errors that a link at the target makes in one heat. They give its error rate to an eighth,
+#: which is under 0.1 dB.
 _ERRORS = 64
 #: Near the optimum the pilots cause about this share of the errors.
 _PILOT_SHARE = 0.3
@@ -25,12 +25,8 @@ class Race:
     def __init__(
         self, target_bler: float, seed: int, workers: Workers, announce: Callable[[str], None]
     ) -> None:
-        self._target, self._seed, self._workers, self._announce = (
-            target_bler,
-            seed,
-            workers,
-            announce,
-        )
+        self._target, self._seed = target_bler, seed
+        self._workers, self._announce = workers, announce
         self._frames = math.ceil(_ERRORS / target_bler)
         self.snr_db = math.inf
         #: Each link's result at `snr_db`.

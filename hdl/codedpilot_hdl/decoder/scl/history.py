@@ -86,7 +86,8 @@ class History(wiring.Component):
             with m.State("trace"):
                 m.d.comb += tracing.eq(~index[-1])
                 m.d.sync += index.eq(index - 1)
-                with m.If(index[-1] & ~index[:3].all() & ~index[1]):  # its pipeline has drained
+                # Three cycles past the first leaf, at index -3, the trace's pipeline has drained.
+                with m.If(index[-1] & ~index[:3].all() & ~index[1]):
                     m.next = "rewind"
             with m.State("rewind"):
                 m.d.sync += [index.eq(0), remainder.eq(check.seed)]

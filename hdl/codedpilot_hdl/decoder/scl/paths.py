@@ -66,9 +66,11 @@ class Paths(wiring.Component):
         for i, (own, metric, survivor) in enumerate(
             zip(states, self.metrics, sorter.survivors, strict=True)
         ):
+            # Flipping a bit of a parity node also toggles its weakest, `mend`, whose flip is bit 0.
             flip = follow([weak.magnitude for weak in splittable], own.origin)
             mend = Mux(now.parity, follow([c.weakest[0].magnitude for c in costs], own.origin), 0)
             flip = wire(m, Mux(own.flips[0], flip - mend, flip + mend), len(flip) + 1)
+            # Choice 0 doubles as the way to charge a cost without a split.
             zero = Mux(
                 now.summed,
                 costs[i].zeros,
