@@ -8,6 +8,7 @@ import math
 import os
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -80,11 +81,16 @@ def loss(link: Link, channel: Channel, floating: Threshold, workers: Workers) ->
 
 
 def links(expected: dict[Link, float], workers: Workers) -> Rows:
-    yield ["Link", "Prototype", "Floating point", "Loss", "Loss at +6 dB", "Loss at -6 dB"]
+    yield ["Link", "Prototype", "Floating point", "Loss", "Loss at +6 dB", "Loss at -6 dB"] + (
+        ["Loss with `llr_range = 14`"] * (expected is LIST_LINKS)
+    )
     for link, prototype_db in expected.items():
         found = float_threshold(link, Channel(), 1e-3, workers)
         measured = f"{found.snr_db:.2f} ± {found.margin_db:.2f} ({errors_of(found)})"
         losses = [loss(link, Channel(level_db=level), found, workers) for level in (0, 6, -6)]
+        if expected is LIST_LINKS:
+            wider = replace(link, arithmetic=Arithmetic(llr_range=14))
+            losses.append(loss(wider, Channel(), found, workers))
         yield [link.summary, str(prototype_db), measured, *losses]
 
 

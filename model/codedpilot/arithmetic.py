@@ -64,9 +64,12 @@ class Arithmetic:
             )
 
     def check_same(self, built: "Arithmetic") -> None:
-        """Raise, naming the setting, unless a core is built for this arithmetic."""
+        """Raise, naming the setting, unless a core is built for this arithmetic.
+
+        `llr_range` may differ, because it is loaded with the link.
+        """
         for name, value in vars(self).items():
-            if value != (other := getattr(built, name)):
+            if name != "llr_range" and value != (other := getattr(built, name)):
                 raise InputError(
                     f"the link has {name} = {value}, but the core is built for {other}"
                 )

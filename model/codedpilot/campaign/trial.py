@@ -1,7 +1,9 @@
 """One slice of a Monte Carlo run: send numbered frames and count what goes wrong."""
 
+import threading
 from collections.abc import Callable
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -93,7 +95,7 @@ class Experiment:
         return Counts(stop - start, pilot_errors, data_errors, undetected)
 
     def _fixed(self) -> Callable[[Rows], tuple[Planes, int]]:
-        receiver = FixedReceiver(self.link)
+        receiver = _receiver(self.link, threading.get_ident())
 
         def receive(samples: Rows) -> tuple[Planes, int]:
             stages = receiver.receive_rows(receiver.quantise(samples))
@@ -121,3 +123,20 @@ class Experiment:
             return to_planes(protected), int(to_planes(result.crc_ok.astype(np.uint8))[0])
 
         return receive
+
+
+@lru_cache(maxsize=8)
+def _receiver(link: Link, thread: int) -> FixedReceiver:
+    """Making one takes as long as a small slice does. It has working memory: one to a thread."""
+    return FixedReceiver(link)
+
+
+def quickened(link: Link) -> Link:
+    """A stand-in for searches, which tries SC before the list and so runs several times as fast.
+
+    It adds the frames that SC gets wrong and the CRC passes. With 11 bits or more those are about
+    a hundredth of the errors; a shorter CRC gets no stand-in.
+    """
+    if link.check.bits < 11:
+        return link
+    return replace(link, receiver=replace(link.receiver, adaptive=True))

@@ -82,7 +82,7 @@ class Workers:
 
     def _window(self) -> int:
         if self._client is None:
-            return self._count + 1
+            return self._count + 2
         return 2 * max(sum(self._client.nthreads().values()), 1)  # workers come and go
 
     def _submit(self, function: Callable[..., T], call: tuple) -> Future:

@@ -6,10 +6,12 @@ because pilot and data errors fall at different rates and so the ranking depends
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from ..analysis import predict
 from ..campaign import Experiment, Point, StopRule, Workers, find_threshold
 from ..campaign.sweep import measure
+from ..campaign.trial import quickened
 from ..link.settings import Link
 from .analytic import Space
 
@@ -19,6 +21,8 @@ _ERRORS = 64
 #: Near the optimum the pilots cause about this share of the errors.
 _PILOT_SHARE = 0.3
 _MOST_ROUNDS = 4
+#: The `llr_range` that rivals the default. It helps where few pilots misjudge the noise.
+_WIDER_RANGE = 14
 
 
 class Race:
@@ -42,13 +46,26 @@ class Race:
             leader = self._best_length(space, starts, leader)
         return leader
 
+    def choose_range(self, link: Link) -> Link:
+        """The link with a wider `llr_range`, if that saves a tenth of the errors."""
+        self._announce("trying a wider LLR range")
+        wider = replace(link, arithmetic=replace(link.arithmetic, llr_range=_WIDER_RANGE))
+        start, stop = Point(self.snr_db), StopRule(4 * self._frames, 4 * _ERRORS)
+        before = measure(self._experiment(link), start, stop, self._workers).counts
+        stop = StopRule(before.frames, None)
+        after = measure(self._experiment(wider), start, stop, self._workers).counts
+        return wider if after.errors < 0.9 * before.errors else link
+
+    def _experiment(self, link: Link) -> Experiment:
+        return Experiment(quickened(link), seed=self._seed)
+
     def _rough_threshold_db(self, link: Link) -> float:
         self._announce("finding the operating point")
         if link in self.results and self.results[link].bler > 0.6 * self._target:
             return self.snr_db
         guess_db = self.snr_db - 0.5 if self.results else None
         found = find_threshold(
-            Experiment(link, seed=self._seed), self._target,
+            self._experiment(link), self._target,
             errors=20, guess_db=guess_db, workers=self._workers,
         )  # fmt: skip
         return round(found.snr_db, 2)
@@ -99,6 +116,6 @@ class Race:
         if link not in self.results:
             self._announce(f"simulating pilots of ({link.pilot_symbols}, {link.pilot_bits})")
             stop = StopRule(self._frames, round(1.5 * _ERRORS))  # losers are dropped early
-            experiment = Experiment(link, seed=self._seed)
+            experiment = self._experiment(link)
             self.results[link] = measure(experiment, Point(self.snr_db), stop, self._workers)
         return self.results[link].bler

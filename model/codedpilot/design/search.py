@@ -84,6 +84,7 @@ def design_link(
     if method == "simulate":
         race = Race(target_bler, seed, workers or Workers(1), announce)
         winner, results = race.run(space, best, winner), race.results
+        winner = race.choose_range(winner)
         announce("measuring the winner")
         fresh = Experiment(winner, seed=seed ^ 1)
         threshold = find_threshold(
