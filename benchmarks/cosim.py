@@ -18,6 +18,7 @@ from codedpilot_tb.scenarios import random_script
 
 RUNS: dict[str, tuple[str, dict[str, int], int]] = {
     "receiver": ("receiver", {}, 10_000),
+    "refined": ("receiver", {"refined": 1}, 2_000),
     "sc-32": ("decoder", {"lanes": 32}, 10_000),
     "sc-8": ("decoder", {"lanes": 8}, 10_000),
     "list-2": ("decoder", {"list_size": 2}, 2_000),

@@ -18,6 +18,7 @@ ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "examples" / "link.toml"
 SETS = sorted(path.parent for path in (ROOT / "vectors").glob("*/manifest.json"))
 SMALL_SET = ROOT / "vectors" / "16qam-shortened"
+REFINED_SET = ROOT / "vectors" / "16qam-refined"
 COMMAND = [sys.executable, "-m", "codedpilot_cli"]
 
 
@@ -76,7 +77,17 @@ def links(draw, arithmetic=None, list_sizes=(1,)):
     pilot_bits = draw(st.integers(0, 2 * pilot_symbols - 2))
     room = min(data_symbols * MODULATIONS[modulation].bits_per_symbol, 1024)
     crc = draw(st.sampled_from(list(CRCS)))
-    receiver = Receiver(list_size=draw(st.sampled_from(list_sizes)), adaptive=draw(st.booleans()))
+    refinement = {
+        "algorithm": st.just("refined"),
+        "phase_hypotheses": st.sampled_from([1, 2, 4, 8]),
+        "decision_passes": st.integers(0, 7),
+        "retries": st.integers(0, 3),
+    }
+    receiver = Receiver(
+        list_size=draw(st.sampled_from(list_sizes)),
+        adaptive=draw(st.booleans()),
+        **draw(st.just({}) | st.fixed_dictionaries(refinement)),
+    )
     try:
         return Link(
             modulation=modulation,

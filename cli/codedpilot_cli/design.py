@@ -19,6 +19,10 @@ def design(
     ] = None,
     scheme: Annotated[str, Option(help="coded-pilot or pilot-aided.")] = "coded-pilot",
     list_size: Annotated[int, Option(help="1 (SC), 2, 4, 8, 16 or 32.")] = 1,
+    algorithm: Annotated[str, Option(help="The receiver: paper or refined.")] = "paper",
+    retries: Annotated[
+        int | None, Option(help="Of the refined receiver, after a CRC failure. [default: 0]")
+    ] = None,
     crc: Annotated[str, Option(help="crc6, crc11, crc16 or crc24c.")] = "crc11",
     target_bler: Annotated[float, Option(help="The error rate to reach.")] = 1e-3,
     method: Annotated[str, Option(help="simulate, or paper for DEGA alone.")] = "simulate",
@@ -42,10 +46,11 @@ def design(
     if output:
         check_replaceable(output)
     lengths = None if pilot_lengths is None else parse_integers("--pilot-lengths", pilot_lengths)
+    receiver = Receiver(list_size=list_size, algorithm=algorithm.lower(), retries=retries)
     with Workers(workers, scheduler) as pool, status("starting") as announce:
         found = design_link(
             modulation=modulation_name(modulation), symbols=symbols, blocks=blocks,
-            message_bits=message_bits, crc=crc.lower(), receiver=Receiver(list_size=list_size),
+            message_bits=message_bits, crc=crc.lower(), receiver=receiver,
             scheme=scheme, target_bler=target_bler, method=method, pilot_lengths=lengths,
             seed=seed, workers=pool, announce=announce,
         )  # fmt: skip

@@ -24,13 +24,15 @@ _LIST_LANES = {"decoder": 8, "receiver": 4}
 
 
 def make_core(name: str, link: Link | None = None, **parameters: Any) -> Any:
-    """A core with the given build parameters, and the arithmetic and list settings of `link`."""
+    """A core with the given build parameters, and the arithmetic and the receiver of `link`."""
     check_choice("core", name, CORES)
     core, build = CORES[name]
     known = [field.name for field in dataclasses.fields(build) if field.name != "arithmetic"]
     for parameter in parameters:
         check_choice(f"{name} parameter", parameter, known)
     settings: dict[str, Any] = {"arithmetic": link.arithmetic} if link else {}
+    if name == "receiver" and link and link.receiver.refined:
+        settings["refined"] = True
     if name in _LIST_LANES:
         if link and link.receiver.list_size > 1:
             settings |= {"list_size": link.receiver.list_size, "adaptive": link.receiver.adaptive}

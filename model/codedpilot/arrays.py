@@ -61,3 +61,9 @@ def merge_last_axes(array: NDArray) -> NDArray:
 def split_last_axis(array: NDArray, size: int) -> NDArray:
     """Cut the last axis into runs of `size`."""
     return array.reshape(*array.shape[:-1], array.shape[-1] // size, size)
+
+
+def pick_trial(trials: NDArray, chosen: Integers) -> NDArray:
+    """Drop the axis of `trials` that follows those of `chosen`, keeping the chosen entry."""
+    index = chosen.reshape(chosen.shape + (1,) * (trials.ndim - chosen.ndim))
+    return np.take_along_axis(trials, index, axis=chosen.ndim).squeeze(chosen.ndim)

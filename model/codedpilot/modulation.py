@@ -24,6 +24,11 @@ class Modulation:
         return math.sqrt(1.5 / (2**self.bits_per_symbol - 1))
 
     @property
+    def outer_boundary(self) -> int:
+        """The largest k for which ±2k·a lies between two points of an axis."""
+        return (1 << self.bits_per_axis - 1) - 1
+
+    @property
     def axis_labels(self) -> Bits:
         """Every label of one axis, one to a row."""
         count = self.bits_per_axis

@@ -64,6 +64,11 @@ def random_link(rng: np.random.Generator, build: Any) -> Link:
         data_symbols = max(coded_bits // MODULATIONS[modulation].bits_per_symbol, blocks)
         pilot_bits = int(rng.integers(1, 2 * pilot_symbols - 1)) if rng.random() < 0.75 else 0
         adaptive = bool(getattr(build, "adaptive", False) and rng.random() < 0.8)
+        refinement: dict[str, Any] = {}
+        if getattr(build, "refined", False) and rng.random() < 0.9:
+            counts = {"phase_hypotheses": 1 << rng.integers(4), "decision_passes": rng.integers(8)}
+            refinement = {"algorithm": "refined"} | {key: int(n) for key, n in counts.items()}
+        list_size = getattr(build, "list_size", 1)
         try:
             link = Link(
                 modulation=modulation,
@@ -73,7 +78,7 @@ def random_link(rng: np.random.Generator, build: Any) -> Link:
                 pilot_symbols=pilot_symbols,
                 pilot_bits=pilot_bits,
                 crc=str(rng.choice(list(CRCS))),
-                receiver=Receiver(list_size=getattr(build, "list_size", 1), adaptive=adaptive),
+                receiver=Receiver(list_size=list_size, adaptive=adaptive, **refinement),
                 arithmetic=build.arithmetic,
             )
             build.check_link(link)

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from amaranth import Shape
 
-from codedpilot import Link
+from codedpilot import InputError, Link
+from codedpilot.arrays import pick_trial
 from codedpilot.errors import check_choice
 from codedpilot.fixed.words import saturate
 from codedpilot.link.transmitter import multiplex, split
 from codedpilot.vectors import VectorSet
+from codedpilot_hdl.receiver.core import REFINED_STAGES
 from codedpilot_hdl.receiver.core import STAGES as RECEIVER_STAGES
 from codedpilot_hdl.transmitter.core import STAGES as TRANSMITTER_STAGES
 
@@ -81,7 +83,33 @@ def _estimator(link: Link, f: Frame, beat: int) -> Frames:
     block_end = _ends(np.arange(link.blocks).repeat(link.pilot_symbols))
     labels = f("pilot_reencoded").reshape(-1, 2)
     takes = {"sample": _pilots(link, f).reshape(-1, 2), "label": labels, "block_end": block_end}
-    yield takes, {"estimate": f("estimate"), "noise": AtEnd(f("noise"))}
+    estimate = f("refining")[:, 0] if link.receiver.refined else f("estimate")
+    yield takes, {"estimate": estimate, "noise": AtEnd(f("noise"))}
+
+
+def _kept_phase(link: Link, f: Frame) -> np.ndarray:
+    return pick_trial(f("trial_phase"), f("hypothesis")) if link.receiver.refined else f("phase")
+
+
+def _hypotheses(link: Link, f: Frame, beat: int) -> Frames:
+    takes = {name: f(name)[:, None] for name in ("phase", "magnitude")}
+    return _per_block(takes, {"phase": f("trial_phase"), "magnitude": f("magnitude")})
+
+
+def _chooser(link: Link, f: Frame, beat: int) -> Frames:
+    last_trial = np.full(link.blocks, link.receiver.refinement.phase_hypotheses - 1)
+    gives = {"hypothesis": f("hypothesis")[:, None], "last_trial": last_trial}
+    return _per_block({"estimate": f("trial_estimate")}, gives)
+
+
+def _refiner(link: Link, f: Frame, beat: int) -> Frames:
+    samples = saturate(f("samples"), link.arithmetic.sample_bits)[link.data_indices]
+    for symbols, steps in zip(np.split(samples, link.data_starts[1:]), f("refining"), strict=True):
+        for number in range(1, len(steps)):
+            steady = {"estimate": steps[number - 1], "pilot_estimate": steps[0]}
+            takes = {name: np.tile(value, (len(symbols), 1)) for name, value in steady.items()}
+            takes = {"sample": symbols, **takes, "doubled": number < len(steps) - 1}
+            yield takes, {"estimate": steps[None, number]}
 
 
 def _scaler(link: Link, f: Frame, beat: int) -> Frames:
@@ -140,7 +168,7 @@ BLIND: dict[str, Bench] = {
     "magnitude": lambda link, f, _: _per_block(_polar(f), {"magnitude": f("magnitude")[:, None]}),
     "vvpe": lambda link, f, _: _per_block(_polar(f), {"phase": f("phase")[:, None]}),
     "derotator": lambda link, f, _: _per_block(
-        {"sample": _pilots(link, f), "phase": f("phase")}, {"derotated": f("derotated")}
+        {"sample": _pilots(link, f), "phase": _kept_phase(link, f)}, {"derotated": f("derotated")}
     ),
     "pilot_demapper": lambda link, f, _: _per_block(
         {"derotated": f("derotated"), "magnitude": f("magnitude")}, {"llr": f("pilot_demapped")}
@@ -148,12 +176,15 @@ BLIND: dict[str, Bench] = {
     "pilot_recovery": lambda link, f, beat: _recover(f("pilot_demapped"), f("pilot_llr"), beat),
     "resolver": _resolver,
     "reencoder": lambda link, f, _: _encode_pilots(f("pilot_message"), f("pilot_reencoded")),
+    "hypotheses": _hypotheses,
+    "chooser": _chooser,
 }
 BENCHES: dict[str, dict[str, Bench]] = {
     "receiver": {
         "framer": _framer,
         **BLIND,
         "estimator": _estimator,
+        "refiner": _refiner,
         "scaler": _scaler,
         "demapper": _demapper,
         "data_recovery": lambda link, f, beat: _recover(
@@ -181,10 +212,13 @@ def stage_script(core: Any, name: str, vectors: VectorSet) -> tuple[Any, list[Ac
     """One stage of a core, and the script that replays its vectors without and with stalls."""
     check_choice("core with stages", core.name, BENCHES)
     link, benches = vectors.link, BENCHES[core.name]
-    check_choice(
-        "stage", name, [stage for stage in benches if link.pilot_code or stage not in BLIND]
-    )
-    stage = (RECEIVER_STAGES if core.name == "receiver" else TRANSMITTER_STAGES)[name](core.build)
+    check_choice("stage", name, benches)
+    if (name in BLIND and not link.pilot_code) or (
+        (name in REFINED_STAGES and not link.receiver.refined)
+        or (name == "refiner" and not link.receiver.refinement.decision_passes)
+    ):
+        raise InputError(f"the receiver of this vector set's link does not use the stage {name}")
+    stage = (RECEIVER_STAGES | REFINED_STAGES | TRANSMITTER_STAGES)[name](core.build)
     beat = core.build.decoder.beat if core.name == "receiver" else 0
     exchanges = [
         _exchange(stage, name, f"{vectors.frame_name(number)} part {part}", takes, gives)

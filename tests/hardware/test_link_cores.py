@@ -11,13 +11,14 @@ from codedpilot.fixed.words import wrap
 from codedpilot.vectors import load_vectors
 from codedpilot_hdl import ReceiverBuild, ReceiverCore, make_core
 from codedpilot_hdl.link import table
+from codedpilot_hdl.receiver.core import REFINED_STAGES
 from codedpilot_tb import cosimulate
 from codedpilot_tb.link import golden_workload, link_workload, random_workload
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
 from codedpilot_tb.script import Exchange, Load, Traffic, Words, pack
 from codedpilot_tb.stages import BENCHES
-from support import ROOT, SMALL_SET, example, gaussian
+from support import REFINED_SET, ROOT, SMALL_SET, example, gaussian
 
 SMALL = {
     "links": 2,
@@ -45,6 +46,9 @@ CORES = {
     ),
     "wide": lambda: make_core("receiver", example(arithmetic=WIDE), **SMALL, max_blocks=8),
     "adaptive list": lambda: make_core("receiver", **SMALL, list_size=2, adaptive=1, lanes=4),
+    "refined": lambda: make_core("receiver", refined=1),
+    "narrow refined": lambda: make_core("receiver", example(arithmetic=NARROW), **SMALL, refined=1),
+    "wide refined": lambda: make_core("receiver", example(arithmetic=WIDE), **SMALL, refined=1),
 }
 both_cores = pytest.mark.parametrize("name", ["receiver", "transmitter"])
 
@@ -67,8 +71,8 @@ def test_golden_vectors(name):
     ("name", "stage"), [(name, stage) for name in BENCHES for stage in BENCHES[name]]
 )
 def test_each_stage_alone(name, stage):
-    vectors = load_vectors(SMALL_SET)
-    outcome = cosimulate(make_core(name), vectors, stage=stage)
+    vectors = load_vectors(REFINED_SET if stage in REFINED_STAGES else SMALL_SET)
+    outcome = cosimulate(make_core(name, vectors.link), vectors, stage=stage)
     assert outcome.mismatches == [] and outcome.frames >= 2 * vectors.frames
 
 
@@ -97,9 +101,9 @@ def test_transmitter_core_to_channel_to_receiver_core():
     assert (outcome.cycles_per_frame, outcome.latency_cycles) == (758, 1288)  # as documented
 
 
-@both_cores
+@pytest.mark.parametrize("name", ["receiver", "transmitter", "refined"])
 def test_no_table_contents_can_hang_a_core(name):
-    core, rng = make_core(name), np.random.default_rng(0)
+    core, rng = CORES[name](), np.random.default_rng(0)
     writes, exchanges = golden_workload(core, load_vectors(SMALL_SET))
     settings = [
         (address, word) for address, word in writes if address >> 16 == table.LOADED.offset >> 16
@@ -139,6 +143,8 @@ def test_a_slot_loads_while_packets_run_on_another(name):
         ({"max_bits_per_symbol": 2}, example(), "max_bits_per_symbol = 2"),
         ({}, example(arithmetic=replace(Arithmetic(), llr_bits=5)), "llr_bits = 5"),
         ({}, example(receiver=Receiver(list_size=8)), "list_size = 8"),
+        ({}, example(receiver=Receiver(algorithm="refined")), "refined = 1"),
+        ({"refined": 1}, example(receiver=Receiver(algorithm="refined", retries=1)), "retries = 1"),
         ({"list_size": 8}, example(receiver=Receiver(list_size=8, adaptive=True)), "adaptive"),
     ],
 )

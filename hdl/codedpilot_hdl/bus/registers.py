@@ -90,6 +90,7 @@ BUILD_WORDS = (
         "max_pilot_symbols",
         "max_coded_bits",
         "max_bits_per_symbol",
+        "refined",
     ),
 )
 BUILD = Register(

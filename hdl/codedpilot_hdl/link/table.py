@@ -45,6 +45,13 @@ GRID_STEP = _setting(16, "GRID_STEP", "2^17 a, where the points of an axis are a
 NOISE_WEIGHT = _setting(17, "NOISE_WEIGHT", "2^10 llr_range / 4a.")
 PILOT_SHIFT = _setting(18, "PILOT_SHIFT", "log4(2 pilot_symbols / (pilot_bits + 2)), rounded down.")
 
+_REFINED = "Refined builds only."
+HYPOTHESES = _setting(19, "HYPOTHESES", f"Phase hypotheses, less one. {_REFINED}")
+PASSES = _setting(20, "PASSES", f"Decision passes. {_REFINED}")
+STEEP = _setting(21, "STEEP", f"The slope of soft decisions, less one. {_REFINED}")
+INVERSE_STEP = _setting(22, "INVERSE_STEP", f"2^13 / a. {_REFINED}")
+PILOT_ENERGY = _setting(23, "PILOT_ENERGY", f"pilot_symbols / a^2. {_REFINED}")
+
 _POSITIONS = "Bits 9 to 0 of word w: the codeword bit that is sent w-th."
 _INDICES = "Word w: the index in u of information bit w."
 PILOT_POSITIONS = _table(0x30000, "PILOT_POSITIONS", 256, f"{_POSITIONS} Bit 10 inverts it.")
@@ -62,6 +69,7 @@ OF_RECEIVER = (
     *(*SHARED, PILOT_LEVEL, DATA_LEVEL, SHORTENED),
     *(MEAN, ESTIMATE, NOISE, GRID_STEP, NOISE_WEIGHT, PILOT_SHIFT),
 )
+OF_REFINEMENT = (HYPOTHESES, PASSES, STEEP, INVERSE_STEP, PILOT_ENERGY)
 
 
 def pilot_code_of(link: Link) -> Code:
@@ -112,6 +120,11 @@ def _values(link: Link) -> dict[Register, int | np.ndarray]:
         NOISE: fixed.noise,
         GRID_STEP: fixed.grid_step,
         NOISE_WEIGHT: fixed.noise_weight,
+        HYPOTHESES: link.receiver.refinement.phase_hypotheses - 1 if link.pilot_code else 0,
+        PASSES: link.receiver.refinement.decision_passes,
+        STEEP: link.decision_slope - 1,
+        INVERSE_STEP: fixed.inverse_step,
+        PILOT_ENERGY: fixed.pilot_energy,
         PILOT_POSITIONS: pilot.positions | inverted << INVERT_BIT,
         PILOT_INDICES: pilot.information_indices,
         DATA_INDICES: data.information_indices,

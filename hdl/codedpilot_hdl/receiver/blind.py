@@ -15,13 +15,13 @@ from .cordic import cordic
 from .words import round_shift, scale_to_llr, shift_to_fit
 
 
-def _radius_bits(build: LinkBuild) -> int:
+def radius_bits(build: LinkBuild) -> int:
     """One pass through the CORDIC grows a sample by √2 × 1.647: unsigned, one bit more."""
     return build.arithmetic.cordic_bits - 2
 
 
 def _polar(build: LinkBuild) -> dict[str, Any]:
-    return {"radius": _radius_bits(build), "angle": signed(build.arithmetic.angle_bits)}
+    return {"radius": radius_bits(build), "angle": signed(build.arithmetic.angle_bits)}
 
 
 def _widen(stage: Stage) -> list[Value]:
@@ -50,7 +50,7 @@ class MagnitudeEstimator(Stage):
     """The mean radius of a block, as one beat."""
 
     def __init__(self, build: LinkBuild) -> None:
-        super().__init__(build, _polar(build), {"magnitude": _radius_bits(build)})
+        super().__init__(build, _polar(build), {"magnitude": radius_bits(build)})
 
     def elaborate(self, platform: Any) -> Module:
         m, tables = self.begin()
@@ -112,7 +112,7 @@ class PilotDemapper(Stage):
     def __init__(self, build: LinkBuild) -> None:
         takes = {
             "derotated": complex_word(build.arithmetic.cordic_bits),
-            "magnitude": _radius_bits(build),
+            "magnitude": radius_bits(build),
         }
         super().__init__(build, takes, {"llr": signed(build.arithmetic.llr_bits)})
 

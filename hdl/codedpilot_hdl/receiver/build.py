@@ -20,9 +20,13 @@ class ReceiverBuild(LinkBuild):
     lanes: int = 16
     list_size: int = 1
     adaptive: bool = False
+    #: Add the phase hypotheses and the decision passes. Such a core takes "paper" links too.
+    refined: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.refined not in (False, True):
+            raise InputError(f"refined must be 0 or 1, not {self.refined!r}")
         _ = self.decoder
 
     @property
@@ -63,3 +67,7 @@ class ReceiverBuild(LinkBuild):
                 f"the link has list_size = {link.receiver.list_size}, but the core is built for "
                 f"{self.list_size}"
             )
+        if link.receiver.refined and not self.refined:
+            raise InputError('the link has algorithm = "refined": build the core with refined = 1')
+        if retries := link.receiver.refinement.retries:
+            raise InputError(f"the link has retries = {retries}, which only the model does: set 0")

@@ -26,7 +26,9 @@ from .build import PACKETS_IN_FLIGHT, ReceiverBuild
 from .demapper import Demapper
 from .estimator import ChannelEstimator, LlrScaler
 from .framer import Framer
+from .hypotheses import Chooser, Hypotheses, keep_chosen, mark_blocks, repeat_trials
 from .recovery import RateRecovery
+from .refiner import Refiner, refine
 from .reporter import Reporter
 from .rotation import RotationResolver
 from .sharing import SharedDecoder
@@ -49,6 +51,15 @@ STAGES: dict[str, Any] = {
     "data_recovery": lambda build: RateRecovery(build, pilot=False),
     "assembler": Assembler,
 }
+#: What a refined build has besides.
+REFINED_STAGES: dict[str, Any] = {
+    "hypotheses": Hypotheses,
+    "trial_reencoder": STAGES["reencoder"],
+    "trial_labeller": STAGES["labeller"],
+    "trial_estimator": ChannelEstimator,
+    "chooser": Chooser,
+    "refiner": Refiner,
+}
 
 
 class ReceiverCore(wiring.Component):
@@ -61,7 +72,7 @@ class ReceiverCore(wiring.Component):
 
     name = "receiver"
     identity = "CPRX"
-    registers = (*REGISTERS, *table.OF_RECEIVER)
+    registers = (*REGISTERS, *table.OF_RECEIVER, *table.OF_REFINEMENT)
 
     def __init__(self, build: ReceiverBuild) -> None:
         self.build = build
@@ -74,7 +85,8 @@ class ReceiverCore(wiring.Component):
         decoder, adaptive = self.build.decoder, link.receiver.adaptive
         codes = code_writes(decoder, 2 * slot, link.data_code.frozen, link.crc, adaptive)
         codes += code_writes(decoder, 2 * slot + 1, table.pilot_code_of(link).frozen)
-        return table.link_writes(self.build, self.registers, slot, link, codes)
+        registers = self.registers if self.build.refined else table.OF_RECEIVER
+        return table.link_writes(self.build, registers, slot, link, codes)
 
     def unload_writes(self, slot: int) -> list[Write]:
         """The register writes that empty a slot."""
@@ -82,7 +94,8 @@ class ReceiverCore(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m, build = Module(), self.build
-        stages: dict[str, Stage] = {name: make(build) for name, make in STAGES.items()}
+        makers = STAGES | (REFINED_STAGES if build.refined else {})
+        stages: dict[str, Stage] = {name: make(build) for name, make in makers.items()}
         s = SimpleNamespace(**stages, decoder=SharedDecoder(build), reporter=Reporter(build))
         for name, part in vars(s).items():
             m.submodules[name] = part
@@ -93,6 +106,12 @@ class ReceiverCore(wiring.Component):
         bits = self._decode_blind(m, s, blind)
         to_encode, to_assemble, to_seed, rotations = fork(m, bits, 1, 1, 1, bits.payload.last)
         estimates = self._estimate(m, s, known, buffered(m, to_encode))
+        if build.refined:
+            data, to_refine = fork(m, data, 1, 1)
+            estimates = buffered(m, estimates, build.blocks_in_flight)
+            estimates = refine(m, tables, s.refiner, estimates, to_refine)
+        feed(m, estimates, s.scaler.i)
+        data, estimates = buffered(m, data, 2 * build.max_symbols), s.scaler.o
         to_demap, shifts, to_report = fork(m, estimates, 1, estimates.payload.last, 1)
         self._demap(m, s, data, to_demap, shifts)
         self._seed_crc(m, s, tables, to_seed)
@@ -121,12 +140,7 @@ class ReceiverCore(wiring.Component):
         )
         verdicts = buffered(m, project(m, verdicts, marks.refusal), PACKETS_IN_FLIGHT)
         feed(m, verdicts, s.reporter.verdicts)
-        pilots = 2 * build.max_pilot_symbols
-        return (
-            buffered(m, blind),
-            buffered(m, known, 2 * pilots),
-            buffered(m, data, 2 * build.max_symbols),
-        )
+        return buffered(m, blind), buffered(m, known, 4 * build.max_pilot_symbols), data
 
     def _decode_blind(self, m: Module, s: Any, pilots: Any) -> Any:
         """Returns the bits that each block's pilot carried."""
@@ -137,11 +151,18 @@ class ReceiverCore(wiring.Component):
         for branch, stage in zip(fork(m, s.to_polar.o, 1, 1), (s.magnitude, s.vvpe), strict=True):
             feed(m, branch, stage.i)
 
-        later = buffered(m, later, 2 * self.build.max_pilot_symbols)
-        pilot, phase = later.payload.data, s.vvpe.o.payload.data.phase
-        turning = accompany(m, later, pilot.segment_end, s.vvpe.o)
+        depth, refined = 2 * self.build.max_pilot_symbols, self.build.refined
+        phases, magnitudes = s.vvpe.o, buffered(m, s.magnitude.o, 4)
+        if refined:
+            later, phases, magnitudes = repeat_trials(m, s.hypotheses, later, phases, magnitudes)
+        else:
+            later = buffered(m, later, depth)
+        pilot, phase = later.payload.data, phases.payload.data.phase
+        turning = accompany(m, later, pilot.segment_end, phases)
+        if refined:
+            turning, to_score = fork(m, turning, 1, 1)
         feed(m, turning, s.derotator.i, sample=pilot.sample, phase=phase, last=pilot.segment_end)
-        turned, magnitudes = s.derotator.o, buffered(m, s.magnitude.o, 4)
+        turned = s.derotator.o
         feed(
             m, accompany(m, turned, turned.payload.last, magnitudes), s.pilot_demapper.i,
             derotated=turned.payload.data.derotated, magnitude=magnitudes.payload.data.magnitude,
@@ -149,20 +170,24 @@ class ReceiverCore(wiring.Component):
         feed(m, s.pilot_demapper.o, s.pilot_recovery.i)
         feed(m, s.pilot_recovery.o, s.decoder.pilot_llrs)
         feed(m, s.decoder.pilot_bytes, s.resolver.i)
-        return buffered(m, s.resolver.o)
+        bits = buffered(m, s.resolver.o)
+        if refined:
+            to_score = buffered(m, mark_blocks(m, to_score, phases.payload.last), depth)
+            return self._choose_trials(m, s, to_score, bits)
+        return bits
+
+    def _choose_trials(self, m: Module, s: Any, pilots: Any, bits: Any) -> Any:
+        """Returns the bits of each block's trial that gives the strongest estimate."""
+        to_encode, to_keep = fork(m, bits, 1, 1)
+        chain = (s.trial_reencoder, s.trial_labeller, s.trial_estimator)
+        estimates = _correlate(m, chain, pilots, buffered(m, to_encode), pilots.payload.last)
+        feed(m, estimates, s.chooser.i, estimate=estimates.payload.data.estimate)
+        return keep_chosen(m, s.chooser, to_keep)
 
     def _estimate(self, m: Module, s: Any, pilots: Any, bits: Any) -> Any:
-        """Returns each block's estimate and spacing, with the packet's shift on the last."""
-        feed(m, bits, s.reencoder.i, bit=bits.payload.data.bit)
-        feed(m, s.reencoder.o, s.labeller.i)
-        pilot, labels = pilots.payload.data, s.labeller.o
-        feed(
-            m, accompany(m, pilots, pilot.segment_end, labels, labels.payload.last), s.estimator.i,
-            sample=pilot.sample, label=labels.payload.data.label, block_end=pilot.segment_end,
-            last=pilot.segment_end & pilots.payload.user.final,
-        )  # fmt: skip
-        feed(m, s.estimator.o, s.scaler.i)
-        return s.scaler.o
+        """Returns each block's estimate, with the packet's noise on the last."""
+        last = pilots.payload.data.segment_end & pilots.payload.user.final
+        return _correlate(m, (s.reencoder, s.labeller, s.estimator), pilots, bits, last)
 
     def _demap(self, m: Module, s: Any, data: Any, estimates: Any, shifts: Any) -> None:
         blocks = buffered(m, estimates, self.build.blocks_in_flight)
@@ -214,3 +239,17 @@ class ReceiverCore(wiring.Component):
         feed(m, buffered(m, project(m, both, status), depth), s.reporter.blocks)
         feed(m, s.assembler.o, s.reporter.message)
         feed(m, s.reporter.o, self.o)
+
+
+def _correlate(m: Module, chain: Any, pilots: Any, bits: Any, last: Value) -> Any:
+    """Encode the bits of each pilot again, and estimate the channel from its samples."""
+    encoder, labeller, estimator = chain
+    feed(m, bits, encoder.i, bit=bits.payload.data.bit)
+    feed(m, encoder.o, labeller.i)
+    pilot, labels = pilots.payload.data, labeller.o
+    feed(
+        m, accompany(m, pilots, pilot.segment_end, labels, labels.payload.last), estimator.i,
+        sample=pilot.sample, label=labels.payload.data.label, block_end=pilot.segment_end,
+        last=last,
+    )  # fmt: skip
+    return estimator.o

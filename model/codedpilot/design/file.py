@@ -18,6 +18,7 @@ _COMMENTS = {
     "pilot_symbols": "in each block",
     "pilot_bits": "in each block; 0 is the pilot-aided baseline",
     "list_size": "1 is SC",
+    "retries": "the receiver core takes only 0",
 }
 
 

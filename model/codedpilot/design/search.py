@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from ..analysis import predicted_threshold_db
 from ..campaign import Experiment, Point, Threshold, Workers, find_threshold
 from ..errors import InputError, check_choice, check_integer, check_number
-from ..link.settings import MAX_PILOT_SYMBOLS, Link, Receiver
+from ..link.receiver import Receiver
+from ..link.settings import MAX_PILOT_SYMBOLS, Link
 from .analytic import best_split, design_space
 from .confirm import Race
 
@@ -66,6 +67,8 @@ def design_link(
     check_choice("scheme", scheme, ("coded-pilot", "pilot-aided"))
     check_choice("method", method, ("simulate", "paper"))
     check_number("target_bler", target_bler, 1e-6 if method == "simulate" else 1e-12, 0.4)
+    if method == "paper" and receiver.refined:
+        raise InputError('DEGA does not model the refined receiver: use the method "simulate"')
     if pilot_lengths is None:
         pilot_lengths = PAPER_LENGTHS if method == "paper" else _LENGTHS
     if not pilot_lengths:

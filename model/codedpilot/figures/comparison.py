@@ -7,7 +7,8 @@ from typing import Any
 from ..design import design_link
 from ..design.search import PAPER_LENGTHS
 from ..link.file import link_from_tables
-from ..link.settings import Link, Receiver
+from ..link.receiver import Receiver
+from ..link.settings import Link
 from ..plotting import COLOURS, draw_points, new_figure
 from .study import ORDERS, RATES, TITLES, Record, Study, finish_panel, pilots_of
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from ..arithmetic import Arithmetic
 from ..errors import InputError
+from ..link.receiver import PHASE_OFFSETS
 from ..link.settings import Link
 from ..modulation import Modulation
 
@@ -13,6 +14,12 @@ from ..modulation import Modulation
 FRACTION_BITS = 17
 #: `noise_weight` reaches 32 / (4 × 0.0767) = 104, so it gives up seven of them.
 WEIGHT_FRACTION_BITS = 10
+#: `inverse_step` reaches 13.04, so it gives up four.
+INVERSE_FRACTION_BITS = 13
+#: A soft decision counts sixteenths of the grid step a.
+DECISION_ONE = 16
+#: An equalised axis counts eighths of a, up to 16a: past the last point of 256-QAM.
+QUOTIENT_BITS = 7
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,10 @@ class Constants:
     grid_step: int
     #: llr_range / 4a: times σ², the demapper output that is worth `llr_range` nats.
     noise_weight: int
+    #: 1 / a.
+    inverse_step: int
+    #: pilot_symbols / a², which is a whole number.
+    pilot_energy: int
 
 
 @lru_cache(maxsize=256)
@@ -44,6 +55,8 @@ def constants(link: Link) -> Constants:
         noise=round(one * math.sqrt(math.pi) / (4 * link.blocks * (link.pilot_symbols - 1))),
         grid_step=round(one * step),
         noise_weight=round((link.arithmetic.llr_range << WEIGHT_FRACTION_BITS) / (4 * step)),
+        inverse_step=round((1 << INVERSE_FRACTION_BITS) / step),
+        pilot_energy=round(link.pilot_symbols / step**2),
     )
 
 
@@ -55,6 +68,17 @@ def estimate_shift(arithmetic: Arithmetic) -> int:
 def power_shift(arithmetic: Arithmetic, fraction_bits: int = FRACTION_BITS) -> int:
     """Takes a squared estimate times a constant to the format of sample × estimate."""
     return fraction_bits + arithmetic.estimate_bits - arithmetic.sample_bits
+
+
+def correlation_shift(arithmetic: Arithmetic) -> int:
+    """Takes a sum of samples times `inverse_step` to the format of an estimate."""
+    return INVERSE_FRACTION_BITS + arithmetic.sample_bits - arithmetic.estimate_bits
+
+
+def phase_offsets(link: Link) -> tuple[int, ...]:
+    """What each phase hypothesis adds to VVPE's phase."""
+    offsets = PHASE_OFFSETS[: link.receiver.refinement.phase_hypotheses]
+    return tuple(offset << link.arithmetic.angle_bits - 5 for offset in offsets)
 
 
 def arctangents(arithmetic: Arithmetic) -> tuple[int, ...]:

@@ -1,21 +1,25 @@
 """The fixed-point receiver: the stages of the floating-point one, under the same names."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Bits, Flags, Integers, as_words, merge_last_axes
+from ..arrays import Bits, Flags, Integers, as_words, merge_last_axes, pick_trial
 from ..errors import InputError
 from ..link.pilot import resolve_rotation
 from ..link.settings import Link
 from ..link.transmitter import assemble, pilot_sequence
 from ..polar.code import Code
 from .blind import demap_pilots, derotate, estimate_magnitude, to_polar, vvpe
+from .constants import phase_offsets
 from .decoder import rules
 from .demapper import choose_shift, demap, measure_spacing
 from .estimator import correlate, estimate_channel, estimate_noise
+from .refiner import decided, reestimate, refine
 from .words import largest, saturate
+
+Stages = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,11 @@ class BlindStages:
 
 @dataclass(frozen=True)
 class Reception:
-    """The output of each stage. `blind` is None for the pilot-aided baseline."""
+    """The output of each stage. `blind` is None for the pilot-aided baseline.
+
+    Where the refined receiver tries more than once, these are of the try that it keeps, and
+    `refinement` has the stages that only it has.
+    """
 
     blind: BlindStages | None
     pilot_reencoded: Bits
@@ -49,52 +57,82 @@ class Reception:
     data_decoded: Bits
     received: Bits
     crc_ok: Flags
+    refinement: Stages = field(default_factory=dict)
 
-    def stages(self) -> dict[str, np.ndarray]:
-        """Every output by the name of its vector file, in the order of the pipeline."""
-        coherent = {name: value for name, value in vars(self).items() if name != "blind"}
-        return (vars(self.blind) if self.blind else {}) | coherent
+    def stages(self) -> Stages:
+        """Every output by the name of its vector file."""
+        own = dict(vars(self))
+        blind, refinement = own.pop("blind"), own.pop("refinement")
+        return (vars(blind) if blind else {}) | own | refinement
 
 
 def receive(link: Link, samples: ArrayLike) -> Reception:
     """Decode packets of shape (..., `link.symbols`, 2). Neither level nor noise need be known."""
-    arithmetic = link.arithmetic
-    words = saturate(as_packets(link, samples), arithmetic.sample_bits)
+    words = saturate(as_packets(link, samples), link.arithmetic.sample_bits)
     pilots, data = words[..., link.pilot_indices, :], words[..., link.data_indices, :]
 
-    blind = decode_blind(link, link.pilot_code, pilots) if link.pilot_code else None
+    blind, trials = decode_blind(link, link.pilot_code, pilots) if link.pilot_code else (None, {})
     pilot_message = blind.pilot_message if blind else np.zeros((*pilots.shape[:-2], 0), np.uint8)
     reencoded = pilot_sequence(link, pilot_message)
-
     products = correlate(pilots, reencoded)
-    estimate = estimate_channel(link, products)
-    noise = estimate_noise(link, products)
-    spacing = measure_spacing(link, estimate)
-    shift = choose_shift(link, spacing, noise)
-    demapped = demap(link, data, estimate, spacing, shift)
-    llr = link.data_code.recover(demapped, largest(arithmetic.llr_bits))
-    decoded = link.data_search.decode(
-        llr, link.data_code.frozen, rules(arithmetic), merge_last_axes(pilot_message)
-    )
-    received, crc_ok = assemble(link, pilot_message, decoded)
-    return Reception(
-        blind, reencoded, estimate, noise, spacing, shift, demapped, llr, decoded, received, crc_ok
-    )
+    pilot_estimate, noise = estimate_channel(link, products), estimate_noise(link, products)
+
+    estimates = [pilot_estimate, *refine(link, data, pilot_estimate)]
+    kept = decode_data(link, data, estimates[-1], noise, pilot_message)
+    retried = np.zeros(noise.shape, np.int64)
+    for _ in range(link.receiver.refinement.retries):
+        estimate = reestimate(link, data, *decided(link, kept["data_decoded"]), pilot_estimate)
+        again, failed = decode_data(link, data, estimate, noise, pilot_message), ~kept["crc_ok"]
+        kept = {name: np.where(failed.T, again[name].T, old.T).T for name, old in kept.items()}
+        retried = retried + failed
+
+    extras = trials | {"refining": np.stack(estimates, axis=-2), "retried": retried}
+    refinement = extras if link.receiver.refined else {}
+    return Reception(blind, reencoded, noise=noise, refinement=refinement, **kept)
 
 
-def decode_blind(link: Link, code: Code, pilots: Integers) -> BlindStages:
+def decode_blind(link: Link, code: Code, pilots: Integers) -> tuple[BlindStages, Stages]:
+    """Decode each pilot at every phase hypothesis, and keep the answer that fits it best."""
     arithmetic = link.arithmetic
     radius, angle = to_polar(pilots, arithmetic)
     magnitude = estimate_magnitude(link, radius)
     phase = vvpe(radius, angle, arithmetic)
-    derotated = derotate(pilots, phase, arithmetic)
-    demapped = demap_pilots(link, derotated, magnitude)
+
+    phases, copies = phase[..., None] + np.array(phase_offsets(link)), pilots[..., None, :, :]
+    derotated = derotate(copies, phases, arithmetic)
+    demapped = demap_pilots(link, derotated, magnitude[..., None])
     llr = code.recover(demapped, largest(arithmetic.llr_bits))
     decoded = link.pilot_search.decode(llr, code.frozen, rules(arithmetic))
     rotation, message = resolve_rotation(code, decoded)
-    return BlindStages(
-        radius, angle, magnitude, phase, derotated, demapped, llr, decoded, rotation, message
+
+    estimates = estimate_channel(link, correlate(copies, pilot_sequence(link, message)))
+    best = (estimates**2).sum(axis=-1).argmax(axis=-1)  # the first of equals
+    kept = (pick_trial(x, best) for x in (derotated, demapped, llr, decoded, rotation, message))
+    trials = {"trial_phase": phases, "trial_decoded": decoded, "trial_estimate": estimates}
+    return BlindStages(radius, angle, magnitude, phase, *kept), trials | {"hypothesis": best}
+
+
+def decode_data(
+    link: Link, data: Integers, estimate: Integers, noise: Integers, pilot_message: Bits
+) -> Stages:
+    spacing = measure_spacing(link, estimate)
+    shift = choose_shift(link, spacing, noise)
+    demapped = demap(link, data, estimate, spacing, shift)
+    llr = link.data_code.recover(demapped, largest(link.arithmetic.llr_bits))
+    decoded = link.data_search.decode(
+        llr, link.data_code.frozen, rules(link.arithmetic), merge_last_axes(pilot_message)
     )
+    received, crc_ok = assemble(link, pilot_message, decoded)
+    return {
+        "estimate": estimate,
+        "spacing": spacing,
+        "llr_shift": shift,
+        "data_demapped": demapped,
+        "data_llr": llr,
+        "data_decoded": decoded,
+        "received": received,
+        "crc_ok": crc_ok,
+    }
 
 
 def as_packets(link: Link, samples: ArrayLike) -> Integers:

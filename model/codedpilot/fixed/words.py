@@ -27,3 +27,9 @@ def round_shift(value: Integers, shift: Integers | int) -> Integers:
 def shift_to_fit(value: Integers, bits: int) -> Integers:
     """How far a non-negative value must go right to fit a signed word of `bits` bits."""
     return np.searchsorted(1 << np.arange(bits - 1, 63), value, side="right")
+
+
+def divide(dividend: Integers, divisor: Integers, bits: int) -> Integers:
+    """Unsigned, rounded down and saturated to `bits` bits. Dividing by 0 saturates too."""
+    most = (1 << bits) - 1
+    return np.where(dividend >= divisor << bits, most, dividend // np.maximum(divisor, 1))

@@ -1,4 +1,4 @@
-"""The paper's receiver in floating point."""
+"""The receiver in floating point."""
 
 from .receiver import Reception, receive
 

@@ -1,4 +1,4 @@
-"""The receiver of the paper's section IV, stage by stage. Pilot arrays have a row per block."""
+"""The receiver of the paper's section IV, and our refinements. Pilot arrays have a row a block."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,14 +6,26 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Bits, Complexes, Flags, Integers, Reals, as_complexes, merge_last_axes
+from ..arrays import (
+    Bits,
+    Complexes,
+    Flags,
+    Integers,
+    Reals,
+    as_complexes,
+    merge_last_axes,
+    pick_trial,
+)
 from ..errors import check_number
 from ..link.pilot import resolve_rotation
+from ..link.receiver import PHASE_OFFSETS
 from ..link.settings import Link
 from ..link.transmitter import assemble, pilot_sequence
 from ..modulation import QPSK
+from ..polar.code import Code
 from ..polar.rules import Rules
 from ..polar.search import Search
+from .refiner import reestimate, refine
 
 #: Takes a search, LLRs, a frozen set, and the bits that the CRC covers before the code's own.
 Decoder = Callable[[Search, Reals, Flags, Bits | None], Bits]
@@ -48,26 +60,59 @@ def run(link: Link, samples: Complexes, noise_variance: float, decode: Decoder) 
     pilots, data = samples[..., link.pilot_indices], samples[..., link.data_indices]
 
     if code := link.pilot_code:
-        magnitude = estimate_magnitude(pilots, noise_variance)
-        derotated = derotate(pilots, vvpe(pilots))
-        pilot_llr = code.recover(QPSK.demap(derotated, magnitude[..., None], noise_variance))
-        pilot_decoded = decode(link.pilot_search, pilot_llr, code.frozen, None)
-        rotation, pilot_message = resolve_rotation(code, pilot_decoded)
+        rotation, pilot_message = decode_blind(link, code, pilots, noise_variance, decode)
     else:
         rotation = np.zeros(pilots.shape[:-1], np.int64)
         pilot_message = np.zeros((*pilots.shape[:-1], 0), np.uint8)
+    pilot_estimate = estimate_channel(pilots, pilot_sequence(link, pilot_message))
 
-    estimate = estimate_channel(pilots, pilot_sequence(link, pilot_message))
+    estimate = refine(link, data, pilot_estimate)
+    decoded = decode_data(link, data, estimate, noise_variance, pilot_message, decode)
+    for _ in range(link.receiver.refinement.retries):
+        failed = ~assemble(link, pilot_message, decoded)[1]
+        if not failed.any():
+            break
+        sent = link.constellation.modulate(link.data_code.encode(decoded[failed]))
+        better = reestimate(link, data[failed], sent, np.abs(sent) ** 2, pilot_estimate[failed])
+        estimate = estimate.copy()
+        estimate[failed] = better
+        decoded[failed] = decode_data(
+            link, data[failed], better, noise_variance, pilot_message[failed], decode
+        )
+    received, crc_ok = assemble(link, pilot_message, decoded)
+    return Reception(rotation, pilot_message, estimate, decoded, received, crc_ok)
+
+
+def decode_blind(
+    link: Link, code: Code, pilots: Complexes, noise_variance: float, decode: Decoder
+) -> tuple[Integers, Bits]:
+    """Each block's rotation and bits, from the phase hypothesis whose answer fits it best."""
+    offsets = np.array(PHASE_OFFSETS[: link.receiver.refinement.phase_hypotheses]) / 32
+    copies = pilots[..., None, :]
+    magnitude = estimate_magnitude(copies, noise_variance)
+    derotated = derotate(copies, vvpe(copies) + offsets)
+    llr = code.recover(QPSK.demap(derotated, magnitude[..., None], noise_variance))
+    rotation, message = resolve_rotation(code, decode(link.pilot_search, llr, code.frozen, None))
+    best = np.abs(estimate_channel(copies, pilot_sequence(link, message))).argmax(axis=-1)
+    return pick_trial(rotation, best), pick_trial(message, best)
+
+
+def decode_data(
+    link: Link,
+    data: Complexes,
+    estimate: Complexes,
+    noise_variance: float,
+    pilot_message: Bits,
+    decode: Decoder,
+) -> Bits:
     demapped = link.constellation.demap(
         data,
         estimate[..., link.data_blocks],
         noise_variance * (1 + 1 / link.pilot_symbols),  # the estimate's error counts as noise
         exact=link.receiver.demapper == "exact",
     )
-    data_llr, prefix = link.data_code.recover(demapped), merge_last_axes(pilot_message)
-    data_decoded = decode(link.data_search, data_llr, link.data_code.frozen, prefix)
-    received, crc_ok = assemble(link, pilot_message, data_decoded)
-    return Reception(rotation, pilot_message, estimate, data_decoded, received, crc_ok)
+    llr, prefix = link.data_code.recover(demapped), merge_last_axes(pilot_message)
+    return decode(link.data_search, llr, link.data_code.frozen, prefix)
 
 
 def estimate_magnitude(pilots: Complexes, noise_variance: float) -> Reals:

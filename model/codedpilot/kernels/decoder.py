@@ -22,7 +22,7 @@ from .scl import MAX_RANKS, compile_list_program, decode_list
 from .simd import LANES, new_rows
 
 _NO_PLANES = np.empty(0, np.uint64)
-_EVERY_FRAME = np.uint64(2**LANES - 1)
+EVERY_FRAME = np.uint64(2**LANES - 1)
 
 
 @kernel
@@ -57,17 +57,18 @@ class Decoder:
                 _new_rows(MAX_RANKS + length.bit_length() + 1, np.dtype(np.uint8)),
             )
 
-    def decode_rows(self, prefix: Planes = _NO_PLANES) -> Planes:
+    def decode_rows(self, prefix: Planes = _NO_PLANES, wanted: np.uint64 = EVERY_FRAME) -> Planes:
+        """Only the frames whose bit is set in `wanted` are sure to be decoded."""
         search, crc = self._search, self._search.crc
         if search.list_size == 1:
             return self._decode_sc()
-        decoded, wanted = np.zeros(self._information.size, np.uint64), _EVERY_FRAME
+        decoded = np.zeros(self._information.size, np.uint64)
         parity = _NO_PLANES
         if crc:
             parity = crc_parity(np.concatenate([prefix, decoded]), crc.bits, crc.taps)
             if search.adaptive:
                 decoded = self._decode_sc()
-                wanted = np.bitwise_or.reduce(crc_parity(decoded, crc.bits, crc.taps) ^ parity)
+                wanted &= np.bitwise_or.reduce(crc_parity(decoded, crc.bits, crc.taps) ^ parity)
         decode_list(
             self.llr, wanted, self._list_program, self._limit, self._worst, search.list_size,
             self._information, parity, crc.taps if crc else 0, self._scratch, decoded,

@@ -4,23 +4,23 @@ import numpy as np
 
 from ..arrays import Integers
 from ..fixed.constants import (
+    DECISION_ONE,
     WEIGHT_FRACTION_BITS,
-    arctangents,
     constants,
+    correlation_shift,
     estimate_shift,
     power_shift,
 )
 from ..fixed.decoder import rules
+from ..fixed.receiver import Stages
 from ..fixed.words import largest, saturate
 from ..link.settings import Link
-from ..polar.code import Code
-from . import blind, coding, coherent, words
-from .decoder import Decoder
-from .layout import Rows, from_planes, from_rows, to_rows
+from . import coding, coherent, refiner, words
+from .decoder import EVERY_FRAME, Decoder
+from .layout import Planes, Rows, from_planes, from_rows, to_rows
+from .pilots import BlindDecoder
 from .simd import LANES
-from .transmitter import crc_parity, pilot_sequence
-
-Stages = dict[str, np.ndarray]
+from .transmitter import crc_parity, grid_points, pilot_sequence
 
 
 class FixedReceiver:
@@ -29,10 +29,8 @@ class FixedReceiver:
     def __init__(self, link: Link) -> None:
         self._link = link
         self._constants = constants(link)
-        self._arctangents = np.array(arctangents(link.arithmetic))
         self._data = Decoder(link.data_code.frozen, rules(link.arithmetic), link.data_search)
-        if link.pilot_code:
-            self._pilot = Decoder(link.pilot_code.frozen, rules(link.arithmetic), link.pilot_search)
+        self._blind = BlindDecoder(link, link.pilot_code) if link.pilot_code else None
         # z and d stay below 2^(sample_bits + estimate_bits - 1), and demapping adds up to
         # 2^(bits_per_axis - 1) such terms, which leaves a bit for rounding and one for the sign.
         widest = link.arithmetic.sample_bits + link.arithmetic.estimate_bits
@@ -46,30 +44,75 @@ class FixedReceiver:
     def receive_rows(self, samples: Rows) -> Stages:
         """Every stage's output as rows or planes, valid until the next call."""
         link, arithmetic, fixed = self._link, self._link.arithmetic, self._constants
-        stages = self._decode_blind(link.pilot_code, samples) if link.pilot_code else {}
+        stages = self._blind.decode_rows(samples) if self._blind else {}
         pilot_message = stages.get("pilot_message", np.empty((link.blocks, 0), np.uint64))
-        reencoded = pilot_sequence(link, pilot_message)
-        estimate, noise = coherent.estimate_channel(
+        reencoded, prefix = pilot_sequence(link, pilot_message), pilot_message.ravel()
+        pilot_estimate, noise = coherent.estimate_channel(
             samples, link.pilot_indices, reencoded,
             fixed.estimate, fixed.noise, estimate_shift(arithmetic), arithmetic.estimate_bits,
         )  # fmt: skip
-        spacing, shift = coherent.choose_shift(
+        estimates = self._refine(samples, pilot_estimate, noise)
+        kept = self._decode_data(samples, estimates[-1], noise, prefix, EVERY_FRAME)
+        if link.receiver.refined:
+            by_block = [estimate.reshape(link.blocks, 2, LANES) for estimate in estimates]
+            stages["refining"] = np.stack(by_block, axis=1)
+            kept = self._retry(samples, pilot_estimate, noise, prefix, kept)
+        return stages | kept | {"pilot_reencoded": reencoded, "noise": noise[0]}
+
+    def receive(self, samples: Integers) -> Stages:
+        """What `fixed.receive(link, samples).stages()` gives for up to 64 packets."""
+        rows = to_rows(saturate(samples, self._link.arithmetic.sample_bits), np.int32)
+        stages = {
+            name: np.array((from_planes if array.dtype == np.uint64 else from_rows)(array))
+            for name, array in self.receive_rows(rows).items()
+        }
+        if self._blind:
+            stages |= self._blind.complete(stages)
+        return {name: array[: len(samples)] for name, array in stages.items()}
+
+    def _scale(self, estimate: Rows, noise: Rows) -> tuple[Rows, Rows]:
+        arithmetic, fixed = self._link.arithmetic, self._constants
+        return coherent.choose_shift(
             estimate, noise, fixed.grid_step, power_shift(arithmetic),
             fixed.noise_weight, power_shift(arithmetic, WEIGHT_FRACTION_BITS), arithmetic.llr_bits,
         )  # fmt: skip
-        dtype = self._demapper_type
+
+    def _refine(self, samples: Rows, pilot_estimate: Rows, noise: Rows) -> list[Rows]:
+        link, estimates = self._link, [pilot_estimate]
+        limit = largest(link.arithmetic.estimate_bits)
+        for left in reversed(range(link.receiver.refinement.decision_passes)):
+            before = estimates[-1]
+            decisions = refiner.decide_softly(
+                samples, link.data_indices, link.data_blocks, before, self._scale(before, noise)[0],
+                link.constellation.outer_boundary, link.decision_slope,
+            )  # fmt: skip
+            target = self._reestimate(samples, *decisions, pilot_estimate)
+            estimates.append((2 * target - before).clip(-limit, limit) if left else target)
+        return estimates
+
+    def _reestimate(self, samples: Rows, means: Rows, energies: Rows, pilot_estimate: Rows) -> Rows:
+        link, fixed = self._link, self._constants
+        return refiner.reestimate(
+            samples, link.data_indices, link.data_starts, means, energies, pilot_estimate,
+            fixed.pilot_energy, fixed.inverse_step, correlation_shift(link.arithmetic),
+            link.arithmetic.estimate_bits,
+        )  # fmt: skip
+
+    def _decode_data(
+        self, samples: Rows, estimate: Rows, noise: Rows, prefix: Planes, wanted: np.uint64
+    ) -> Stages:
+        link, code, llr_bits = self._link, self._link.data_code, self._link.arithmetic.llr_bits
+        spacing, shift = self._scale(estimate, noise)
         demapped = coherent.demap(
             samples, link.data_indices, link.data_blocks,
-            estimate.astype(dtype), spacing.astype(dtype), shift.astype(dtype),
-            link.constellation.bits_per_axis, arithmetic.llr_bits,
+            *(rows.astype(self._demapper_type) for rows in (estimate, spacing, shift)),
+            link.constellation.bits_per_axis, llr_bits,
         )  # fmt: skip
-        self._recover(link.data_code, demapped, self._data.llr)
-        decoded = self._data.decode_rows(pilot_message.ravel())
-        protected = np.concatenate([pilot_message.ravel(), decoded])
-        return stages | {
-            "pilot_reencoded": reencoded,
+        coding.recover(demapped, code.positions, code.shortened, largest(llr_bits), self._data.llr)
+        decoded = self._data.decode_rows(prefix, wanted)
+        protected = np.concatenate([prefix, decoded])
+        return {
             "estimate": estimate.reshape(link.blocks, 2, LANES),
-            "noise": noise[0],
             "spacing": spacing,
             "llr_shift": shift[0],
             "data_demapped": demapped,
@@ -79,43 +122,21 @@ class FixedReceiver:
             "crc_ok": np.asarray(~np.bitwise_or.reduce(crc_parity(link, protected))),
         }
 
-    def receive(self, samples: Integers) -> Stages:
-        """What `fixed.receive(link, samples).stages()` gives for up to 64 packets."""
-        rows = to_rows(saturate(samples, self._link.arithmetic.sample_bits), np.int32)
-        stages = {
-            name: np.array((from_planes if array.dtype == np.uint64 else from_rows)(array))
-            for name, array in self.receive_rows(rows).items()
-        }
-        if "pilot_decoded" in stages:
-            stages["rotation"] = stages["pilot_decoded"][..., -2:] @ np.array([1, 2])
-        return {name: array[: len(samples)] for name, array in stages.items()}
-
-    def _decode_blind(self, code: Code, samples: Rows) -> Stages:
-        link, arithmetic, fixed = self._link, self._link.arithmetic, self._constants
-        polar, magnitude, phase, derotated, demapped = blind.demap_blind(
-            samples, link.pilot_indices, self._arctangents, arithmetic.angle_bits,
-            arithmetic.cordic_guard_bits, fixed.mean, fixed.pilot_shift, arithmetic.llr_bits,
-        )  # fmt: skip
-        llr = np.empty((link.blocks, code.length, LANES), np.int8)
-        decoded = np.empty((link.blocks, code.information_bits), np.uint64)
-        message = np.empty((link.blocks, link.pilot_bits), np.uint64)
-        for block in range(link.blocks):
-            self._recover(code, demapped[block], self._pilot.llr)
-            decoded[block] = self._pilot.decode_rows()
-            llr[block] = self._pilot.llr
-            message[block] = coding.undo_swap(decoded[block], code.information_indices)
-        return {
-            "radius": polar[0],
-            "angle": polar[1],
-            "magnitude": magnitude,
-            "phase": phase,
-            "derotated": derotated,
-            "pilot_demapped": demapped,
-            "pilot_llr": llr,
-            "pilot_decoded": decoded,
-            "pilot_message": message,
-        }
-
-    def _recover(self, code: Code, demapped: Rows, llr: Rows) -> None:
-        limit = largest(self._link.arithmetic.llr_bits)
-        coding.recover(demapped, code.positions, code.shortened, limit, llr)
+    def _retry(
+        self, samples: Rows, pilot_estimate: Rows, noise: Rows, prefix: Planes, kept: Stages
+    ) -> Stages:
+        """Frames that passed keep their estimate, so only their planes have to be put back."""
+        link, retried = self._link, np.zeros(LANES, np.int64)
+        for _ in range(link.receiver.refinement.retries):
+            if not (failed := ~np.uint64(kept["crc_ok"])):
+                break
+            grid = grid_points(link.data_code, link.constellation, kept["data_decoded"])
+            means = DECISION_ONE * grid.astype(np.int32)
+            better = self._reestimate(samples, means, means * means // DECISION_ONE, pilot_estimate)
+            lanes = from_planes(np.asarray(failed))
+            estimate = np.where(lanes, better, kept["estimate"].reshape(-1, LANES))
+            again = self._decode_data(samples, estimate, noise, prefix, failed)
+            for name in ("data_decoded", "received", "crc_ok"):
+                again[name] = np.asarray(again[name] & failed | kept[name] & ~failed)
+            kept, retried = again, retried + lanes
+        return kept | {"retried": retried}

@@ -30,15 +30,22 @@ def draw_packets(link: Link, channel: Channel, snr_db: float, seed: int, group: 
     message = source.draw_message(seed, group, link.message_bits)
     protected = np.concatenate([message, crc_parity(link, message)])
     samples = transmit(link, protected)
+    gains = pass_channel(channel, snr_db, seed, group, samples, link.symbol_blocks)
+    return Packets(protected, gains, samples)
+
+
+def pass_channel(
+    channel: Channel, snr_db: float, seed: int, group: int, samples: Rows, symbol_blocks: Integers
+) -> Rows:
+    """Fade `samples` and add noise, in place. Returns the gains."""
     level, scattered = channel.level, channel.scattered_power
     fixed = float(channel.kind == "awgn")
     sight, scatter = math.sqrt(1 - fixed - scattered), math.sqrt(scattered)
-    gains = source.draw_gains(
-        seed, group, link.blocks, level * fixed, level * sight, level * scatter
-    )
+    blocks = int(symbol_blocks[-1]) + 1
+    gains = source.draw_gains(seed, group, blocks, level * fixed, level * sight, level * scatter)
     sigma = level * math.sqrt(noise_variance(snr_db))
-    source.pass_channel(seed, group, samples, gains, link.symbol_blocks, sigma)
-    return Packets(protected, gains, samples)
+    source.pass_channel(seed, group, samples, gains, symbol_blocks, sigma)
+    return gains
 
 
 def crc_parity(link: Link, message: Planes) -> Planes:
@@ -64,6 +71,15 @@ def transmit(link: Link, protected: Planes) -> Rows:
         depth, step = modulation.bits_per_axis, modulation.grid_step
         _modulate(coded.ravel(), depth, step, indices.ravel(), packet)
     return packet
+
+
+def grid_points(code: Code, modulation: Modulation, information: Planes) -> Rows:
+    """The symbols of a codeword as odd integers, in float32."""
+    coded = _encode(code, information[None]).ravel()
+    symbols = np.arange(coded.size // modulation.bits_per_symbol)
+    points = np.empty((2 * symbols.size, LANES), np.float32)
+    _modulate(coded, modulation.bits_per_axis, 1.0, symbols, points)
+    return points
 
 
 def _encode(code: Code, messages: Planes) -> Planes:

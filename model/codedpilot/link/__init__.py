@@ -1,7 +1,8 @@
 """A link: its settings, its file, its codes and its transmitter."""
 
 from .file import load_link
-from .settings import Link, Receiver
+from .receiver import Receiver
+from .settings import Link
 from .transmitter import transmit
 
 __all__ = ["Link", "Receiver", "load_link", "transmit"]

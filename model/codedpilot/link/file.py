@@ -10,7 +10,8 @@ from typing import Any
 from ..arithmetic import Arithmetic
 from ..errors import InputError, check_choice, check_integer
 from ..files import read_text
-from .settings import Link, Receiver
+from .receiver import Receiver
+from .settings import Link
 
 #: A file without `version` is of version 1, and the defaults of a version never change.
 VERSION = 1

@@ -17,26 +17,10 @@ from ..polar.code import Code
 from ..polar.search import Search
 from ..polar.tree import MAX_LENGTH
 from .pilot import ROTATION_BITS, make_pilot_code
+from .receiver import Receiver
 
 MAX_SYMBOLS = 8192
 MAX_PILOT_SYMBOLS = 128
-
-
-@dataclass(frozen=True, kw_only=True)
-class Receiver:
-    """The receiver's algorithm: the `[receiver]` table of a link file."""
-
-    list_size: int = 1
-    #: Try SC on the data code first, and the list only if the CRC fails.
-    adaptive: bool = False
-    algorithm: str = "paper"
-    #: "max-log", or "exact", which exists in floating point only.
-    demapper: str = "max-log"
-
-    def __post_init__(self) -> None:
-        Search(self.list_size, adaptive=self.adaptive)
-        check_choice("algorithm", self.algorithm, ("paper",))
-        check_choice("demapper", self.demapper, ("max-log", "exact"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -182,6 +166,15 @@ class Link:
     def data_search(self) -> Search:
         return Search(self.receiver.list_size, self.check, self.receiver.adaptive)
 
+    @property
+    def decision_slope(self) -> int:
+        """Of the refined receiver's soft decisions.
+
+        The ideal slope is 2a²·SNR. QAM of a low code rate works where that is about 1 or less.
+        """
+        soft = self.modulation != "qpsk" and 10 * self.data_bits < 6 * self.data_coded_bits
+        return 1 if soft else 2
+
     @cached_property
     def symbol_blocks(self) -> Integers:
         """The block of each symbol. Earlier blocks are one longer where they do not divide."""
@@ -204,3 +197,8 @@ class Link:
     def data_blocks(self) -> Integers:
         """The block of each data symbol."""
         return self.symbol_blocks[self.data_indices]
+
+    @cached_property
+    def data_starts(self) -> Integers:
+        """The first of each block's data symbols, counted among those alone."""
+        return np.searchsorted(self.data_blocks, np.arange(self.blocks))

@@ -31,6 +31,8 @@ def stages_of(link: Link) -> dict[str, Stage]:
     llr = (arithmetic.llr_bits, True)
     product_bits = arithmetic.sample_bits + arithmetic.estimate_bits
     product_fraction = arithmetic.sample_fraction_bits + arithmetic.estimate_fraction_bits
+    refined, steps = link.receiver.refined, 1 + link.receiver.refinement.decision_passes
+    refining = Stage("the estimate of the pilots, then of each pass", (blocks, steps, 2), *estimate)
     return {
         **(_code_stages("pilot", pilot) if pilot else {}),
         **_code_stages("data", data),
@@ -41,7 +43,9 @@ def stages_of(link: Link) -> dict[str, Stage]:
         "symbols": Stage("the transmitter's I and Q", (link.symbols, 2), *sample),
         "samples": Stage("the receiver's input, I and Q", (link.symbols, 2), *sample),
         **(_blind_stages(link, pilot) if pilot else {}),
+        **(_trial_stages(link, pilot) if pilot and refined else {}),
         "pilot_reencoded": Stage("pilot_coded as the receiver believes it", pilot_bits),
+        **({"refining": refining} if refined else {}),
         "estimate": Stage("each block's channel gain, I and Q", (blocks, 2), *estimate),
         "noise": Stage("the noise's standard deviation", (), *estimate),
         "spacing": Stage("the demapper's d", (blocks,), product_bits, False, product_fraction),
@@ -52,6 +56,7 @@ def stages_of(link: Link) -> dict[str, Stage]:
         "data_decoded": Stage("the data decoder's output", (data.information_bits,)),
         "received": Stage("the message received", (link.message_bits,)),
         "crc_ok": Stage("1 if the CRC holds", ()),
+        **({"retried": Stage("how often the packet was decoded again", (), 2)} if refined else {}),
     }
 
 
@@ -83,6 +88,18 @@ def _blind_stages(link: Link, code: Code) -> dict[str, Stage]:
         "pilot_decoded": Stage("the pilot decoder's output", (blocks, code.information_bits)),
         "rotation": Stage("quarter turns to add to phase", (blocks,), 2),
         "pilot_message": Stage("the bits that each pilot carried", (blocks, link.pilot_bits)),
+    }
+
+
+def _trial_stages(link: Link, code: Code) -> dict[str, Stage]:
+    arithmetic, trials = link.arithmetic, (link.blocks, link.receiver.refinement.phase_hypotheses)
+    angle = (arithmetic.angle_bits, True, arithmetic.angle_bits)
+    estimate = (arithmetic.estimate_bits, True, arithmetic.estimate_fraction_bits)
+    return {
+        "trial_phase": Stage("the phase of each hypothesis, in turns", trials, *angle),
+        "trial_decoded": Stage("its pilot decoder's output", (*trials, code.information_bits)),
+        "trial_estimate": Stage("the channel gain that follows from that", (*trials, 2), *estimate),
+        "hypothesis": Stage("the one that is kept", trials[:1], 3),
     }
 
 

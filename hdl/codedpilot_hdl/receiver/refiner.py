@@ -1,0 +1,210 @@
+"""`fixed.refiner`: one pass over a block's data symbols, and the loop around it."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth.lib import data
+
+from codedpilot.fixed.constants import (
+    DECISION_ONE,
+    FRACTION_BITS,
+    QUOTIENT_BITS,
+    correlation_shift,
+    power_shift,
+)
+from codedpilot.link.receiver import MAX_PASSES
+
+from ..bus.tables import Tables
+from ..link import table
+from ..link.build import complex_word
+from ..link.stage import Stage
+from ..logic import log2, wire
+from ..pipeline import Pipeline
+from ..repeater import Repeater
+from ..streams import buffered, feed, frames, moves, project
+from .build import ReceiverBuild
+from .division import divide, divide_slowly
+from .words import negate_if, round_shift, saturate
+
+#: An axis is at most 15 × 16, and its energy 15² × 16. The pilots' energy is at most 128 × 170.
+_MEAN, _ENERGY_BITS, _PILOT_ENERGY_BITS = signed(9), 12, 15
+
+
+class Refiner(Stage):
+    """A block's data symbols in, one in each cycle, and its next estimate out, as one beat.
+
+    The other inputs are steady through a frame. With `doubled` the estimate steps twice as far.
+    """
+
+    def __init__(self, build: ReceiverBuild) -> None:
+        estimate = complex_word(build.arithmetic.estimate_bits)
+        self._block = data.StructLayout(
+            {"estimate": estimate, "pilot_estimate": estimate, "doubled": 1}
+        )
+        self._product_bits = build.product_bits
+        takes = {"sample": complex_word(build.arithmetic.sample_bits), **self._block.members}
+        super().__init__(build, takes, {"estimate": estimate})
+
+    def elaborate(self, platform: Any) -> Module:
+        m, tables = self.begin()
+        bits, growth = self.arithmetic.estimate_bits, log2(self.build.max_symbols)
+        weight_bits = max(_ENERGY_BITS + 1 + growth, _PILOT_ENERGY_BITS + 4) + 1
+        size = weight_bits + bits + 3  # before it saturates, a quotient is up to 1 / a too large
+        layout = {"i": size, "q": size, "negative": 2, "weight": weight_bits, "block": self._block}
+        sums = frames(data.StructLayout(layout), self.build.tag).create()
+
+        p, symbol = Pipeline(m, self.i, sums), self.i.payload.data
+        block = wire(m, Cat(symbol[name] for name in self._block.members), self._block)
+        y, block = p.step(symbol.sample, block)
+        eighths, negative, y, block = self._equalise(m, p, tables, y, block)
+        means, energy, y, block = self._decide(m, p, tables, eighths, negative, y, block)
+        self._sum(p, tables, means, energy, y, block)
+
+        fraction = sums.payload.data
+        dividends = [fraction.i, fraction.q]
+        divided, quotients = divide_slowly(m, sums, dividends, fraction.weight, bits - 1)
+        p, before = Pipeline(m, divided, self.o), fraction.block.estimate
+        *targets, before, doubled = p.step(
+            *map(negate_if, fraction.negative, quotients), before, fraction.block.doubled
+        )
+        pairs = zip(targets, (before.i, before.q), strict=True)
+        stepped = p.step(*(Mux(doubled, (new << 1) - old, new) for new, old in pairs))
+        p.finish(estimate=Cat(saturate(part, bits) for part in stepped))
+        return m
+
+    def _equalise(self, m: Module, p: Pipeline, tables: Tables, y: Any, block: Any) -> list[Any]:
+        """The size of each axis in eighths of the grid step, and its sign."""
+        h, width = block.estimate, self._product_bits
+        ii, qq, qi, iq, hi, hq, *rest = p.step(
+            y.i * h.i, y.q * h.q, y.q * h.i, y.i * h.q, h.i * h.i, h.q * h.q, y, block
+        )
+        z_i, z_q, power, grid_step, *rest = p.step(
+            wire(m, ii + qq, signed(width)),
+            wire(m, qi - iq, signed(width)),
+            (hi + hq)[: 2 * self.arithmetic.estimate_bits - 1],
+            tables.setting(table.GRID_STEP, FRACTION_BITS, p.user.slot),
+            *rest,
+        )
+        z_i, z_q, spacing, *rest = p.step(z_i, z_q, power * grid_step, *rest)
+        size_i, size_q, spacing, *rest = p.step(
+            *(abs(z)[: width - 1] for z in (z_i, z_q)),
+            round_shift(spacing, power_shift(self.arithmetic))[: width - 1],
+            Cat(z_i[-1], z_q[-1]),
+            *rest,
+        )
+        sizes = [size.shift_left(3) for size in (size_i, size_q)]
+        eighths, rest = divide(m, p, sizes, spacing, QUOTIENT_BITS, rest)
+        return [eighths, *rest]
+
+    def _decide(
+        self, m: Module, p: Pipeline, tables: Tables, eighths: list[Value], *rest: Any
+    ) -> list[Any]:
+        """The mean of each axis, and the symbol's energy. `rest` starts with the signs."""
+        top = tables.setting(table.AXIS_BITS, 2, p.user.slot)
+        e_i, e_q, outer, *later = p.step(*eighths, Cat(top > i for i in range(3)), *rest)
+        nearest = [(e + 8)[4:] for e in (e_i, e_q)]
+        e_i, e_q, k_i, k_q, steep, *later = p.step(
+            e_i, e_q, *(Mux(k > outer, outer, k)[:3] for k in nearest),
+            tables.setting(table.STEEP, 1, p.user.slot), *later,
+        )  # fmt: skip
+
+        def lean(e: Value, k: Value) -> Value:
+            beyond = wire(m, (Cat(1, e) - k.shift_left(5)) << steep)
+            clipped = Mux(beyond[-1], -DECISION_ONE, DECISION_ONE)
+            return Mux(beyond[4:].any() & ~beyond[4:].all(), clipped, beyond)[:6].as_signed()
+
+        lean_i, lean_q, k_i, k_q, negative, *later = p.step(
+            lean(e_i, k_i), lean(e_q, k_q), k_i, k_q, *later
+        )
+        axes = list(zip((k_i, k_q), (lean_i, lean_q), negative, strict=True))
+        mean_i, mean_q, excess_i, excess_q, *later = p.step(
+            *(wire(m, negate_if(sign, k.shift_left(5) + lean), _MEAN) for k, lean, sign in axes),
+            *((k * (k.shift_left(4) + lean))[: _ENERGY_BITS - 2] for k, lean, _ in axes),
+            *later,
+        )
+        return [(mean_i, mean_q), (excess_i + excess_q).shift_left(2) + 2 * DECISION_ONE, *later]
+
+    def _sum(
+        self, p: Pipeline, tables: Tables, means: Any, energy: Value, y: Any, block: Any
+    ) -> None:
+        """The two dividends and the divisor of `fixed.refiner.reestimate`."""
+        (x_i, x_q), growth = means, log2(self.build.max_symbols)
+        ii, qq, qi, iq, energy, block = p.step(
+            y.i * x_i, y.q * x_q, y.q * x_i, y.i * x_q, energy[: _ENERGY_BITS + 1], block
+        )
+        *terms, energy, block = p.step(ii + qq, qi - iq, energy, block)
+        width = self.arithmetic.sample_bits + _MEAN.width + growth
+        correlation = [p.running_sum(term, signed(width), p.last) for term in terms]
+        weight = p.running_sum(energy, len(energy) + growth, p.last)
+        inverse_step, pilot_energy, block = p.step(
+            tables.setting(table.INVERSE_STEP, FRACTION_BITS, p.user.slot),
+            tables.setting(table.PILOT_ENERGY, _PILOT_ENERGY_BITS, p.user.slot),
+            block,
+        )
+        p.keep(p.last)
+        *of_data, prior_i, prior_q, weight, block = p.step(
+            *(total * inverse_step for total in correlation),
+            block.pilot_estimate.i * pilot_energy,
+            block.pilot_estimate.q * pilot_energy,
+            weight + pilot_energy.shift_left(4),
+            block,
+        )
+        shift = correlation_shift(self.arithmetic)
+        i, q, prior_i, prior_q, *rest = p.step(
+            *(round_shift(total, shift) for total in of_data), prior_i, prior_q, weight, block
+        )
+        i, q, *rest = p.step(i + prior_i.shift_left(4), q + prior_q.shift_left(4), *rest)
+        *sizes, negative, weight, block = p.step(abs(i), abs(q), Cat(i[-1], q[-1]), *rest)
+        i, q = (size + weight[1:] for size in sizes)
+        p.finish(i=i, q=q, negative=negative, weight=weight, block=block)
+
+
+def refine(m: Module, tables: Tables, refiner: Refiner, estimates: Any, symbols: Any) -> Any:
+    """The stream of `estimates`, each after the link's passes over its block of `symbols`."""
+    build, block = refiner.build, estimates.payload
+    m.submodules.passes = copies = Repeater(
+        symbols.payload.shape(), 2 * build.max_symbols, lambda beat: beat.data.segment_end
+    )
+    feed(m, symbols, copies.i)
+    passes = tables.setting(table.PASSES, MAX_PASSES.bit_length(), block.user.slot)
+    left, estimate = Signal.like(passes), Signal.like(block.data.estimate)
+    feeding, done, more = Signal(), Signal(), left > 1
+
+    symbol = copies.o.payload.data
+    feed(
+        m, copies.o, refiner.i, sample=symbol.sample, estimate=estimate,
+        pilot_estimate=block.data.estimate, doubled=more, last=symbol.segment_end,
+    )  # fmt: skip
+    refined = Signal.like(block)
+    result = project(m, estimates, refined)
+    m.d.comb += [
+        copies.again.eq(more),
+        copies.o.ready.eq(feeding & refiner.i.ready),
+        refiner.i.valid.eq(feeding & copies.o.valid & (left != 0)),
+        refiner.o.ready.eq(1),
+        refined.eq(block),
+        refined.data.estimate.eq(estimate),
+        result.valid.eq(done),
+        estimates.ready.eq(moves(result)),
+    ]
+    with m.FSM():
+        with m.State("idle"):
+            m.d.sync += [left.eq(passes), estimate.eq(block.data.estimate)]
+            with m.If(estimates.valid):
+                m.next = "feed"
+        with m.State("feed"):
+            m.d.comb += feeding.eq(1)
+            with m.If(moves(copies.o) & symbol.segment_end):
+                m.next = "wait"
+        with m.State("wait"):
+            with m.If(refiner.o.valid):
+                m.d.sync += [left.eq(left - 1), estimate.eq(refiner.o.payload.data.estimate)]
+            with m.If(left == 0):
+                m.next = "done"
+            with m.Elif(refiner.o.valid & more):
+                m.next = "feed"
+        with m.State("done"):
+            m.d.comb += done.eq(1)
+            with m.If(result.ready):
+                m.next = "idle"
+    return buffered(m, result)
