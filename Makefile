@@ -48,5 +48,5 @@ registers: $(READY)
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[sim,fpga,cluster,dev]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[sim,fpga,formal,cluster,dev]'
 	touch $@

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -26,3 +27,11 @@ def reference():
         reason = "no reference data: set CODEDPILOT_REFERENCE to their folder"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     return lambda name: json.loads((folder / f"{name}.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def icarus():
+    """The one tool that pip cannot install."""
+    if not shutil.which("iverilog"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("install Icarus Verilog for this")
+    return "icarus"

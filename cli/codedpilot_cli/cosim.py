@@ -3,18 +3,28 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from . import options
-from .output import print_outcome, status
+from .output import print_json, print_outcome, status
 
 
 def cosim(
     directory: options.VectorDirectory,
-    core: options.Core = "decoder",
+    more: Annotated[list[Path] | None, Argument(metavar="", hidden=True)] = None,
+    core: Annotated[
+        str | None,
+        Option(help="decoder, receiver or transmitter. [default: the stage's, or decoder]"),
+    ] = None,
     stage: Annotated[
         str | None, Option(help="Test one stage of the core alone, such as vvpe.")
     ] = None,
+    verilog: Annotated[
+        list[Path] | None, Option(metavar="FILES", help="Test your own design in place of ours.")
+    ] = None,
+    top: Annotated[str | None, Option(metavar="NAME", help="Its top module.")] = None,
+    ports: Annotated[bool, Option("--ports", help="Only print the ports that it needs.")] = False,
+    simulator: Annotated[str, Option(help="verilator or icarus.")] = "verilator",
     netlist: Annotated[bool, Option("--netlist", help="Simulate the synthesized netlist.")] = False,
     lanes: options.Lanes = None,
     parameters: options.Parameters = None,
@@ -23,16 +33,35 @@ def cosim(
     waves_file: Annotated[Path, Option(metavar="FILE", help="Its name.")] = Path("waves.vcd"),
     json: options.Json = False,
 ) -> None:
-    """Replay a vector set against a core under cocotb and Verilator. Exit 1 on a mismatch."""
+    """Replay a vector set against our core, or your own, under cocotb. Exit 1 on a mismatch."""
+    from codedpilot import InputError
     from codedpilot.vectors import load_vectors
     from codedpilot_hdl import make_core
-    from codedpilot_tb import cosimulate
+    from codedpilot_hdl.cores import CORES
+    from codedpilot_tb import Rtl, cosimulate
+    from codedpilot_tb.rtl import module_header
+    from codedpilot_tb.stages import core_of_stage, stage_script
 
     from .parsing import build_parameters
 
+    if more and not verilog:
+        raise InputError(f"{more[0]} is one argument too many: Verilog files follow --verilog")
+    if bool(verilog) != bool(top) and not ports:
+        raise InputError("--verilog FILES and --top NAME go together")
+    if stage in CORES and core in (None, stage):
+        core, stage = stage, None
+    core = core or (core_of_stage(stage) if stage else "decoder")
     vectors = load_vectors(directory)
     design = make_core(core, vectors.link, **build_parameters(lanes, parameters))
+    if ports:
+        part = stage_script(design, stage, vectors)[0] if stage else design
+        header = module_header(part, top or f"my_{stage or core}")
+        print_json({"verilog": header}) if json else print(header, end="")
+        return
+    rtl = Rtl([*verilog, *(more or ())], top) if verilog and top else None
     with status("building and simulating"):
         trace = waves_file if waves else None
-        outcome = cosimulate(design, vectors, seed, trace, stage=stage, netlist=netlist)
-    print_outcome(core, outcome, json, waves=trace and str(trace))
+        outcome = cosimulate(
+            design, vectors, seed, trace, stage=stage, netlist=netlist, simulator=simulator, rtl=rtl
+        )
+    print_outcome(core, outcome, json, waves=trace and str(trace), top=top)

@@ -38,13 +38,13 @@ def design(
     from codedpilot import Receiver
     from codedpilot.campaign import Workers
     from codedpilot.design import design_link, save_design
-    from codedpilot.design.file import check_replaceable
     from codedpilot.link.file import link_to_tables, modulation_name
+    from codedpilot.link.writer import check_replaceable
 
     from .parsing import parse_integers
 
     if output:
-        check_replaceable(output)
+        check_replaceable(output, "design")
     lengths = None if pilot_lengths is None else parse_integers("--pilot-lengths", pilot_lengths)
     receiver = Receiver(list_size=list_size, algorithm=algorithm.lower(), retries=retries)
     with Workers(workers, scheduler) as pool, status("starting") as announce:

@@ -15,7 +15,7 @@ def figures(
     ),
     quick: Annotated[bool, Option("--quick", help="BLER 1e-2 and few errors.")] = False,
     only: Annotated[
-        list[str] | None, Option(metavar="NAME", help="One figure, such as theory_1_block.")
+        list[str] | None, Option(metavar="NAME", help="One, such as theory_1_block or refinement.")
     ] = None,
     seed: options.Seed = 0,
     workers: options.WorkerCount = None,

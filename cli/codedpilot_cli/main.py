@@ -7,7 +7,20 @@ from typing import Annotated
 
 import typer
 
-from . import bler, board_test, cosim, design, figures, registers, synth, vectors
+from . import (
+    bler,
+    board_test,
+    cosim,
+    design,
+    export,
+    figures,
+    receive,
+    registers,
+    synth,
+    transmit,
+    vectors,
+    wordlengths,
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -20,9 +33,13 @@ for command in (
     vectors.vectors,
     cosim.cosim,
     synth.synth,
+    export.export,
     bler.bler,
     design.design,
+    wordlengths.wordlengths,
     figures.figures,
+    transmit.transmit,
+    receive.receive,
     board_test.board_test,
     registers.registers,
 ):

@@ -27,3 +27,9 @@ Parameters = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="A build parameter, such as max_length=256."),
 ]
+
+SampleFormat = Annotated[
+    str | None, Option("--format", help="cf32, ci16, ci8 or cu8. [default: by the file's name]")
+]
+Offset = Annotated[int | None, Option(help="The first packet's first sample.")]
+Stride = Annotated[int | None, Option(help="Samples from packet to packet. [default: its length]")]

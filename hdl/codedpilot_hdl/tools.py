@@ -14,8 +14,10 @@ def find_tool(name: str) -> str | None:
     return shutil.which(name, path=sysconfig.get_path("scripts")) or shutil.which(name)
 
 
-def run_tool(command: Sequence[str], directory: Path, env: Mapping[str, str] | None = None) -> str:
-    """Run a command in a directory and return what it printed."""
+def run_tool(
+    command: Sequence[str], directory: Path, env: Mapping[str, str] | None = None, both: bool = True
+) -> str:
+    """Run a command in a directory and return its standard output, or `both` its outputs."""
     program = find_tool(command[0])
     if program is None:
         raise ToolError(f"{command[0]} is not installed")
@@ -25,11 +27,11 @@ def run_tool(command: Sequence[str], directory: Path, env: Mapping[str, str] | N
         env=env,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
+        stderr=subprocess.STDOUT if both else subprocess.PIPE,
         text=True,
         errors="replace",
     )
     if result.returncode:
-        ending = "\n".join(result.stdout.splitlines()[-15:])
+        ending = "\n".join((result.stderr or result.stdout).splitlines()[-15:])
         raise ToolError(f"{Path(program).name} failed with status {result.returncode}:\n{ending}")
     return result.stdout

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .errors import InputError, check_integer, check_power_of_two
 from .polar.tree import NodeLimits
 
-_RANGES = {
+RANGES = {
     "sample_bits": (6, 16),
     "headroom_bits": (1, 4),
     "cordic_iterations": (4, 16),
@@ -53,7 +53,7 @@ class Arithmetic:
     parity_splits: int = 3
 
     def __post_init__(self) -> None:
-        for name, (low, high) in _RANGES.items():
+        for name, (low, high) in RANGES.items():
             check_integer(name, getattr(self, name), low, high)
         for name in ("rate1_size", "repetition_size", "parity_size"):
             check_power_of_two(name, getattr(self, name), 1, 256)

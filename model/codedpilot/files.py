@@ -6,6 +6,7 @@ import shutil
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from .errors import InputError
 
@@ -22,19 +23,23 @@ def read_text(path: Path, max_bytes: int) -> str:
     """The text of a UTF-8 file, or of any Unicode file with a byte-order mark, with LF endings."""
     try:
         with path.open("rb") as file:
-            raw = file.read(max_bytes + 1)
+            return decode_text(str(path), file, max_bytes)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+
+
+def decode_text(name: str, file: IO[bytes], max_bytes: int) -> str:
+    raw = file.read(max_bytes + 1)
     if len(raw) > max_bytes:
-        raise InputError(f"{path}: larger than {max_bytes} bytes, too large for this kind of file")
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
+        raise InputError(f"{name}: larger than {max_bytes} bytes, too large for this kind of file")
+    encoding = next((codec for mark, codec in _MARKS if raw.startswith(mark)), "utf-8-sig")
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not Unicode text: save it as UTF-8") from None
+        raise InputError(f"{name}: line {line} is not Unicode text: save it as UTF-8") from None
     if "\0" in text:
-        raise InputError(f"{path}: holds NUL bytes, so it is not text: save it as UTF-8")
+        raise InputError(f"{name}: holds NUL bytes, so it is not text: save it as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -43,17 +48,25 @@ def _sibling(path: Path) -> Path:
     return path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
 
 
-def write_atomically(path: Path, content: str | bytes, executable: bool = False) -> None:
+@contextmanager
+def open_atomically(path: Path, executable: bool = False) -> Iterator[IO[bytes]]:
+    """Yield a new file that takes the place of `path` if the block ends normally."""
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = _sibling(path)
     try:
-        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        with partial.open("wb") as file:
+            yield file
         if executable:
             partial.chmod(0o755)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, content: str | bytes, executable: bool = False) -> None:
+    with open_atomically(path, executable) as file:
+        file.write(content.encode() if isinstance(content, str) else content)
 
 
 @contextmanager

@@ -2,9 +2,13 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
+
+from .errors import InputError
+from .files import write_atomically
 
 #: Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -38,3 +42,17 @@ def render_png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=100, metadata={"Software": "codedpilot"})
     return buffer.getvalue()
+
+
+def check_plot_replaceable(path: Path) -> None:
+    if path.suffix.lower() != ".png":
+        raise InputError(f"{path}: a plot's name must end in .png")
+    if path.exists():
+        with path.open("rb") as file:
+            if b"Software\0codedpilot" not in file.read(256):
+                raise InputError(f"{path} exists and is no plot of ours: name another file")
+
+
+def save_plot(figure: Figure, path: Path) -> None:
+    check_plot_replaceable(path)
+    write_atomically(path, render_png(figure))

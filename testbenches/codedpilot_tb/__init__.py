@@ -2,6 +2,8 @@
 
 from .board import replay_on_board
 from .cosim import cosimulate
+from .export import export_core
+from .rtl import Rtl
 from .script import Mismatch, Outcome
 
-__all__ = ["Mismatch", "Outcome", "cosimulate", "replay_on_board"]
+__all__ = ["Mismatch", "Outcome", "Rtl", "cosimulate", "export_core", "replay_on_board"]

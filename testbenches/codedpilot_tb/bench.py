@@ -23,6 +23,7 @@ from cocotbext.axi import (
     AxiStreamSource,
 )
 
+from codedpilot import InputError
 from codedpilot_hdl.bus.registers import Write
 
 from .script import Action, Check, Exchange, Load, Mismatch, Outcome, Traffic
@@ -35,15 +36,19 @@ _ENOUGH_MISMATCHES = 10
 
 
 class Bench:
-    def __init__(self, dut: Any, seed: int) -> None:
+    """The design may lack `tuser` on either stream, and `s_axil`."""
+
+    def __init__(self, dut: Any, seed: int, beat_bits: int) -> None:
         self.dut, self.outcome, self.random = dut, Outcome(), random.Random(seed)
+        self.beat_bits = beat_bits
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
         timing = {"clock": dut.aclk, "reset": dut.aresetn, "reset_active_level": False}
         self.source = AxiStreamSource(
             AxiStreamBus.from_prefix(dut, "s_axis"), byte_lanes=1, **timing
         )
         self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), byte_lanes=1, **timing)
-        self.registers = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), **timing)
+        if _width(dut, "s_axil_awvalid"):
+            self.registers = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), **timing)
 
     async def play(self, script: Sequence[Action]) -> None:
         await self.reset(4)
@@ -67,7 +72,7 @@ class Bench:
 
     async def load(self, writes: Sequence[Write], refused: bool | None) -> None:
         expected = AxiResp.SLVERR if refused else AxiResp.OKAY
-        for address, word in writes:
+        for address, word in writes if _width(self.dut, "s_axil_awvalid") else ():
             reply = await self.patiently(self.registers.write(address, word.to_bytes(4, "little")))
             if refused is not None:
                 self.expect("write response", address, expected, reply.resp)
@@ -116,7 +121,9 @@ class Bench:
                 return False
             ends.append(answer.sim_time_end)
             self.outcome.frames += 1
-            if mismatch := exchange.compare(answer.tdata, self.sink.width, answer.tuser[-1]):
+            user_bits = _width(self.dut, "m_axis_tuser")
+            user = answer.tuser[-1] if user_bits else 0
+            if mismatch := exchange.compare(answer.tdata, self.beat_bits, user, user_bits):
                 self.outcome.mismatches.append(mismatch)
             if len(self.outcome.mismatches) >= _ENOUGH_MISMATCHES:
                 return False
@@ -159,12 +166,13 @@ class Bench:
         """The `data` and the `user` of the beats up to each `last`."""
         beats: list[int] = []
         users: list[int] = []
+        user_bits = _width(self.dut, "s_axis_tuser")
         for exchange in exchanges:
             beats += exchange.beats
-            users.append(exchange.first_user)
+            users.append(first := exchange.first_user % (1 << user_bits))
             for _ in exchange.beats[1:]:
-                noise = self.random.getrandbits(len(self.dut.s_axis_tuser))
-                users.append(exchange.first_user if exchange.steady_user else noise)
+                noise = self.random.getrandbits(user_bits)
+                users.append(first if exchange.steady_user else noise)
             if not exchange.unterminated:
                 yield beats, users
                 beats, users = [], []
@@ -176,13 +184,33 @@ class Bench:
             yield from [self.random.random() < share] * cycles
 
 
+def _width(dut: Any, port: str) -> int:
+    return len(getattr(dut, port)) if hasattr(dut, port) else 0
+
+
+def _objections(dut: Any, data_widths: Sequence[int]) -> Iterator[str]:
+    needed = {"aclk": 1, "aresetn": 1}
+    for prefix, bits in zip(("s_axis", "m_axis"), data_widths, strict=True):
+        needed |= {f"{prefix}_tdata": bits} | {
+            f"{prefix}_t{n}": 1 for n in ("valid", "ready", "last")
+        }
+    for port, bits in needed.items():
+        if (found := _width(dut, port)) < bits:
+            yield f"has {found} bits of {port}, not {bits}" if found else f"has no port {port}"
+
+
 @cocotb.test()
 async def play_script(dut: Any) -> None:
     directory = Path(os.environ["CODEDPILOT_BENCH"])
-    script, seed = pickle.loads((directory / "script.pickle").read_bytes())
+    script, seed, widths = pickle.loads((directory / "script.pickle").read_bytes())
+    widths = widths or (1, _width(dut, "m_axis_tdata"))
+    if objections := ", and ".join(_objections(dut, widths)):
+        error = InputError(f"{dut._name} {objections}: cosim --ports prints what it needs")
+        (directory / "outcome.pickle").write_bytes(pickle.dumps(error))
+        return
     dut.aresetn.value = 0
     Clock(dut.aclk, _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
     await ClockCycles(dut.aclk, 2)
-    bench = Bench(dut, seed)
+    bench = Bench(dut, seed, widths[1])
     await bench.play(script)
     (directory / "outcome.pickle").write_bytes(pickle.dumps(bench.outcome))

@@ -3,15 +3,18 @@
 from pathlib import Path
 from typing import Any
 
+from codedpilot import InputError
 from codedpilot.vectors import VectorSet
 from codedpilot_hdl import AxiTop
 from codedpilot_hdl.boards.netlist import ice40_netlist
 from codedpilot_hdl.verilog import to_verilog
 
 from . import decoder, link
+from .rtl import Rtl, data_widths
 from .runner import run_verilog
-from .scenarios import Workload, replay
+from .scenarios import Workload, replay, replay_gently
 from .script import Outcome
+from .simulators import TOP
 from .stages import stage_script
 
 
@@ -28,15 +31,22 @@ def cosimulate(
     *,
     stage: str | None = None,
     netlist: bool = False,
+    simulator: str = "verilator",
+    rtl: Rtl | None = None,
 ) -> Outcome:
     """Replay every frame with and without stalls, then among resets and malformed frames.
 
     With `stage`, only that part of the core is tested, on well-formed frames. With `netlist`, the
-    design is first synthesized to iCE40 cells.
+    design is first synthesized to iCE40 cells. `rtl` is tested in its place, on well-formed frames.
     """
-    if stage is None:
-        design, script = core, replay(core, golden_workload(core, vectors), seed)
-    else:
+    if netlist and (rtl or simulator != "verilator"):
+        raise InputError("a netlist is made only of our own cores, and runs only under Verilator")
+    if stage is not None:
         design, script = stage_script(core, stage, vectors)
-    verilog = ice40_netlist(design) if netlist else to_verilog(AxiTop(design), "top")
-    return run_verilog(verilog, script, seed, waves)
+    elif rtl:
+        design, script = core, replay_gently(golden_workload(core, vectors))
+    else:
+        design, script = core, replay(core, golden_workload(core, vectors), seed)
+    verilog = rtl or (ice40_netlist(design) if netlist else to_verilog(AxiTop(design), TOP))
+    widths = data_widths(design)
+    return run_verilog(verilog, script, seed, waves, simulator=simulator, data_widths=widths)

@@ -61,6 +61,13 @@ def replay(core: Any, workload: Workload, seed: int) -> list[Action]:
     ]
 
 
+def replay_gently(workload: Workload) -> list[Action]:
+    """For a design that may have only some of the registers, and takes only good frames."""
+    exchanges = [replace(exchange, steady_user=True) for exchange in workload.exchanges]
+    stalled = Traffic(exchanges, source_pause=0.3, sink_pause=0.5)
+    return [Load(workload.writes, refused=None), Traffic(exchanges), stalled]
+
+
 def refused(good: Exchange, how: str, beats: Sequence[int], why: Any) -> Exchange:
     status = [Words.of("refusal", why.value, 2)]
     status += [replace(words, values=(0,) * len(words.values)) for words in good.status[1:]]

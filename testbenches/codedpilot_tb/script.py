@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,16 +74,20 @@ class Exchange:
     def first_user(self) -> int:
         return self.slot if self.user is None else self.user
 
-    def compare(self, beats: Sequence[int], beat_bits: int, user: int) -> Mismatch | None:
-        """The first difference from what a core sent."""
+    def compare(
+        self, beats: Sequence[int], beat_bits: int, user: int, user_bits: int | None = None
+    ) -> Mismatch | None:
+        """The first difference from what a core sent. Status beyond `user_bits` is not there."""
+        ends = accumulate(len(words.values) * words.bits for words in self.status)
+        status = self.status[: None if user_bits is None else sum(end <= user_bits for end in ends)]
         used = sum(len(words.values) * words.bits for words in self.data)
         count = max(-(-used // beat_bits), 1)
         padding = Words("padding", (0,) * (count * beat_bits - used), 1)
-        data = sum(beat << i * beat_bits for i, beat in enumerate(beats))
+        data = sum(beat % (1 << beat_bits) << i * beat_bits for i, beat in enumerate(beats))
         return (
             self._first_difference([Words("beats", (count,), 32)], len(beats))
             or self._first_difference([*self.data, padding], data)
-            or self._first_difference(self.status, user)
+            or self._first_difference(status, user)
         )
 
     def unanswered(self) -> Mismatch:

@@ -1,3 +1,5 @@
+# amaranth: UnusedElaboratable=no
+# (a user's design may stand in for the stage that is made here)
 """A bench for each stage of the receiver and the transmitter, fed from that stage's vectors."""
 
 from collections.abc import Callable, Iterator
@@ -17,8 +19,10 @@ from codedpilot_hdl.receiver.core import REFINED_STAGES
 from codedpilot_hdl.receiver.core import STAGES as RECEIVER_STAGES
 from codedpilot_hdl.transmitter.core import STAGES as TRANSMITTER_STAGES
 
+from . import decoder
 from .link import Frame, frame_of
-from .script import IGNORED, Action, Exchange, Load, Traffic, Words
+from .scenarios import Workload, replay_gently
+from .script import IGNORED, Action, Exchange, Words
 
 #: A field of a stream's data: a row for each beat, with the parts of a wide field across it.
 Fields = dict[str, Any]
@@ -208,16 +212,30 @@ BENCHES: dict[str, dict[str, Bench]] = {
 }
 
 
+#: The decoder core on the frames of one code alone.
+_DECODER_SLOTS = {"data_decoder": 0, "pilot_decoder": 1}
+
+
+def core_of_stage(name: str) -> str:
+    owners = {stage: core for core in BENCHES for stage in BENCHES[core]}
+    owners |= dict.fromkeys(_DECODER_SLOTS, "decoder")
+    check_choice("stage", name, owners)
+    return owners[name]
+
+
 def stage_script(core: Any, name: str, vectors: VectorSet) -> tuple[Any, list[Action]]:
     """One stage of a core, and the script that replays its vectors without and with stalls."""
-    check_choice("core with stages", core.name, BENCHES)
-    link, benches = vectors.link, BENCHES[core.name]
-    check_choice("stage", name, benches)
-    if (name in BLIND and not link.pilot_code) or (
+    link, benches = vectors.link, BENCHES.get(core.name, {})
+    check_choice(f"{core.name} stage", name, benches or _DECODER_SLOTS)
+    if (name in (*BLIND, "pilot_decoder") and not link.pilot_code) or (
         (name in REFINED_STAGES and not link.receiver.refined)
         or (name == "refiner" and not link.receiver.refinement.decision_passes)
     ):
         raise InputError(f"the receiver of this vector set's link does not use the stage {name}")
+    if core.name == "decoder":
+        writes, both = decoder.golden_workload(core, vectors)
+        chosen = [exchange for exchange in both if exchange.slot == _DECODER_SLOTS[name]]
+        return core, replay_gently(Workload(writes, chosen))
     stage = (RECEIVER_STAGES | REFINED_STAGES | TRANSMITTER_STAGES)[name](core.build)
     beat = core.build.decoder.beat if core.name == "receiver" else 0
     exchanges = [
@@ -225,8 +243,7 @@ def stage_script(core: Any, name: str, vectors: VectorSet) -> tuple[Any, list[Ac
         for number in range(vectors.frames)
         for part, (takes, gives) in enumerate(benches[name](link, frame_of(vectors, number), beat))
     ]
-    load = Load(core.writes(1, link), refused=None)  # a stage has only some of the registers
-    return stage, [load, Traffic(exchanges), Traffic(exchanges, source_pause=0.3, sink_pause=0.5)]
+    return stage, replay_gently(Workload(core.writes(1, link), exchanges))
 
 
 def _table(values: Any, beats: int) -> np.ndarray:
@@ -260,4 +277,4 @@ def _exchange(stage: Any, name: str, frame: str, takes: Fields, gives: Fields) -
                 Words(f"{name}.{key}", tuple(row), field.width // parts, signed, i * len(row))
             )
             expected.append(Words(IGNORED, (0,) * (parts - len(row)), field.width // parts))
-    return Exchange(frame, 1, beats, expected, [], steady_user=True)
+    return Exchange(frame, 1, beats, expected, [])

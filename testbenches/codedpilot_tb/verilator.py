@@ -97,5 +97,14 @@ def build_simulator(
     return program
 
 
+def preprocess(arguments: Sequence[str]) -> str:
+    """A design as one text, includes and all, with marks that say where each line came from."""
+    verilator = find_verilator()
+    env = os.environ | {"VERILATOR_ROOT": str(verilator.root)}
+    return run_tool(
+        [verilator.program, "-E", "-Wno-fatal", "--quiet", *arguments], Path.cwd(), env, both=False
+    )
+
+
 def _digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]

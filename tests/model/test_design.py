@@ -49,7 +49,7 @@ def test_an_impossible_packet_names_the_cause():
 
 
 def test_quick_figures(tmp_path):
-    names = ["theory_3_blocks", "comparison_1_block", "rate_allocation"]
+    names = ["theory_3_blocks", "comparison_1_block", "rate_allocation", "refinement"]
     for plot in make_figures(tmp_path, names, quick=True):
         assert plot.read_bytes().startswith(b"\x89PNG")
     link = json.loads((tmp_path / "theory_3_blocks.json").read_text())["data"][-1]
@@ -57,5 +57,8 @@ def test_quick_figures(tmp_path):
     link = json.loads((tmp_path / "comparison_1_block.json").read_text())["data"][4]
     schemes = link["readings"]["per_block"]
     assert schemes["coded-pilot"]["snr_db"] < schemes["pilot-aided"]["snr_db"] - 0.4
+    (link,) = json.loads((tmp_path / "refinement.json").read_text())["data"]
+    aided, coded, refined_aided, refined_coded, *_, known = (row["snr_db"] for row in link["rows"])
+    assert known + 0.2 < refined_coded < min(coded, refined_aided) and refined_aided < aided
     with pytest.raises(InputError, match="another mode"):
         make_figures(tmp_path, FIGURES)

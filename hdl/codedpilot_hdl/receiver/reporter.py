@@ -3,6 +3,7 @@
 from typing import Any
 
 from amaranth import Cat, Module, Signal
+from amaranth.hdl import Assert
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -34,7 +35,7 @@ class Reporter(wiring.Component):
         out, byte, refusal = self.o.payload, self.message.payload, self.verdicts.payload
         index = Signal(range(self._build.max_blocks))
         space = has_space(m, self.o)
-        with m.FSM():
+        with m.FSM() as fsm:
             with m.State("idle"), m.If(~self.o.valid & self.verdicts.valid):
                 m.d.sync += [out.user.eq(0), index.eq(0)]
                 with m.If(refusal == Refusal.UNLOADED):
@@ -72,4 +73,6 @@ class Reporter(wiring.Component):
                 ]
                 m.d.comb += self.verdicts.ready.eq(1)
                 m.next = "idle"
+        if platform == "formal":  # what induction needs: `user` changes only while no beat is out
+            m.d.comb += Assert(~(fsm.ongoing("blocks") & self.o.valid))
         return m

@@ -29,7 +29,12 @@ class Threshold:
         errors = (max(point.counts.errors, 0.5) for point in (self.lower, self.upper))
         weights = (1 - self._share, self._share)
         deviation = math.hypot(*(w / math.sqrt(n) for w, n in zip(weights, errors, strict=True)))
-        return 1.96 * deviation * self._step_db / self._fall
+        return 1.96 * deviation / self.nepers_per_db
+
+    @property
+    def nepers_per_db(self) -> float:
+        """How fast the logarithm of the error rate falls."""
+        return self._fall / self._step_db
 
     @property
     def _step_db(self) -> float:

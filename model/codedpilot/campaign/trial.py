@@ -1,7 +1,7 @@
 """One slice of a Monte Carlo run: send numbered frames and count what goes wrong."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import astuple, dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -82,11 +82,10 @@ class Experiment:
         receive = self._fixed() if self.arithmetic == "fixed" else self._floating(snr_db)
         in_pilots = link.blocks * link.pilot_bits
         pilot_errors = data_errors = undetected = 0
-        for first in range(start - start % LANES, stop, LANES):
-            packets = draw_packets(link, self.channel, snr_db, self.seed, first // LANES)
+        for group, wanted in frames_between(start, stop):
+            packets = draw_packets(link, self.channel, snr_db, self.seed, group)
             protected, crc_ok = receive(packets.samples)
             wrong = protected ^ packets.protected
-            wanted = (1 << min(stop - first, LANES)) - (1 << max(start - first, 0))
             pilot = int(np.bitwise_or.reduce(wrong[:in_pilots])) & wanted
             data = int(np.bitwise_or.reduce(wrong[in_pilots:])) & wanted & ~pilot
             pilot_errors += pilot.bit_count()
@@ -123,6 +122,12 @@ class Experiment:
             return to_planes(protected), int(to_planes(result.crc_ok.astype(np.uint8))[0])
 
         return receive
+
+
+def frames_between(start: int, stop: int) -> Iterator[tuple[int, int]]:
+    """Each group of 64 frames that has some of these, and a mask of those."""
+    for first in range(start - start % LANES, stop, LANES):
+        yield first // LANES, (1 << min(stop - first, LANES)) - (1 << max(start - first, 0))
 
 
 @lru_cache(maxsize=8)

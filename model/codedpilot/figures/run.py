@@ -11,7 +11,7 @@ from ..errors import InputError, check_choice
 from ..files import read_text, write_atomically
 from ..markdown import markdown_table
 from ..plotting import render_png
-from . import allocation, comparison, theory
+from . import allocation, comparison, refinement, theory
 from .study import Record, Study
 
 _FORMAT, _VERSION = "codedpilot-figure", 1
@@ -23,7 +23,9 @@ _MAKERS: dict[str, tuple[Any, int]] = {
     "comparison_3_blocks": (comparison, 3),
     "rate_allocation": (allocation, 1),
 }
+#: The paper's. Ours is made only when it is asked for by name.
 FIGURES = tuple(_MAKERS)
+_MAKERS["refinement"] = (refinement, 0)
 
 
 def make_figures(
@@ -42,7 +44,7 @@ def make_figures(
     study = Study(quick, seed, workers or Workers(1), announce)
     head = {"format": _FORMAT, "version": _VERSION, "quick": quick, "seed": seed}
     for name in names:
-        check_choice("figure", name, FIGURES)
+        check_choice("figure", name, _MAKERS)
     kept = {name: _earlier_data(Path(directory) / name, head) for name in names}
     for name, data in kept.items():
         (maker, blocks), stem = _MAKERS[name], Path(directory) / name

@@ -26,6 +26,7 @@ class Study:
     seed: int
     workers: Workers
     announce: Callable[[str], None]
+    kind: type[Experiment] = Experiment
 
     @property
     def target_bler(self) -> float:
@@ -34,7 +35,7 @@ class Study:
     def threshold(self, link: Link, guess_db: float | None = None) -> Record:
         self.announce(link.summary)
         found = find_threshold(
-            self._experiment(link), self.target_bler,
+            self.experiment(link), self.target_bler,
             errors=30 if self.quick else 200, guess_db=guess_db, workers=self.workers,
         )  # fmt: skip
         return {
@@ -50,7 +51,7 @@ class Study:
         stop = StopRule(math.ceil(3 * errors / self.target_bler), errors)
 
         def point(snr_db: float) -> Point:
-            return measure(self._experiment(link), Point(snr_db), stop, self.workers)
+            return measure(self.experiment(link), Point(snr_db), stop, self.workers)
 
         points = [point(math.floor(2 * threshold_db) / 2)]
         while points[0].bler < 0.05:
@@ -59,8 +60,8 @@ class Study:
             points.append(point(points[-1].snr_db + 0.5))
         return [point.record() for point in points]
 
-    def _experiment(self, link: Link) -> Experiment:
-        return Experiment(link, seed=self.seed ^ 2)  # a design uses its seed, and that ^ 1
+    def experiment(self, link: Link) -> Experiment:
+        return self.kind(link, seed=self.seed ^ 2)  # a design uses its seed, and that ^ 1
 
 
 def pilots_of(threshold: Record) -> str:

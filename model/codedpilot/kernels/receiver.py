@@ -23,6 +23,15 @@ from .simd import LANES
 from .transmitter import crc_parity, grid_points, pilot_sequence
 
 
+def scale_llrs(link: Link, estimate: Rows, noise: Rows) -> tuple[Rows, Rows]:
+    """d of each block and the LLR shift of the packet."""
+    arithmetic, fixed = link.arithmetic, constants(link)
+    return coherent.choose_shift(
+        estimate, noise, fixed.grid_step, power_shift(arithmetic),
+        fixed.noise_weight, power_shift(arithmetic, WEIGHT_FRACTION_BITS), arithmetic.llr_bits,
+    )  # fmt: skip
+
+
 class FixedReceiver:
     """`fixed.receive` for one link. An instance owns working memory: one to a thread."""
 
@@ -70,20 +79,14 @@ class FixedReceiver:
             stages |= self._blind.complete(stages)
         return {name: array[: len(samples)] for name, array in stages.items()}
 
-    def _scale(self, estimate: Rows, noise: Rows) -> tuple[Rows, Rows]:
-        arithmetic, fixed = self._link.arithmetic, self._constants
-        return coherent.choose_shift(
-            estimate, noise, fixed.grid_step, power_shift(arithmetic),
-            fixed.noise_weight, power_shift(arithmetic, WEIGHT_FRACTION_BITS), arithmetic.llr_bits,
-        )  # fmt: skip
-
     def _refine(self, samples: Rows, pilot_estimate: Rows, noise: Rows) -> list[Rows]:
         link, estimates = self._link, [pilot_estimate]
         limit = largest(link.arithmetic.estimate_bits)
         for left in reversed(range(link.receiver.refinement.decision_passes)):
             before = estimates[-1]
+            spacing, _ = scale_llrs(link, before, noise)
             decisions = refiner.decide_softly(
-                samples, link.data_indices, link.data_blocks, before, self._scale(before, noise)[0],
+                samples, link.data_indices, link.data_blocks, before, spacing,
                 link.constellation.outer_boundary, link.decision_slope,
             )  # fmt: skip
             target = self._reestimate(samples, *decisions, pilot_estimate)
@@ -102,7 +105,7 @@ class FixedReceiver:
         self, samples: Rows, estimate: Rows, noise: Rows, prefix: Planes, wanted: np.uint64
     ) -> Stages:
         link, code, llr_bits = self._link, self._link.data_code, self._link.arithmetic.llr_bits
-        spacing, shift = self._scale(estimate, noise)
+        spacing, shift = scale_llrs(link, estimate, noise)
         demapped = coherent.demap(
             samples, link.data_indices, link.data_blocks,
             *(rows.astype(self._demapper_type) for rows in (estimate, spacing, shift)),

@@ -23,6 +23,12 @@ MAX_SYMBOLS = 8192
 MAX_PILOT_SYMBOLS = 128
 
 
+def paper_code(information_bits: int, coded_bits: int) -> Code:
+    """Shortened from rate 0.55 upwards, as in the paper; the standard switches at 7/16."""
+    shorten = 100 * information_bits >= 55 * coded_bits
+    return rate_matched_code(information_bits, coded_bits, shorten)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Link:
     """A packet format and its receiver.
@@ -140,9 +146,7 @@ class Link:
 
     @cached_property
     def data_code(self) -> Code:
-        """Shortened from rate 0.55 upwards, as in the paper; the standard switches at 7/16."""
-        shorten = 100 * self.data_bits >= 55 * self.data_coded_bits
-        code = rate_matched_code(self.data_bits, self.data_coded_bits, shorten)
+        code = paper_code(self.data_bits, self.data_coded_bits)
         if self.design_snr_db is None:
             return code
         return dega.construct(code, self.data_llr_means(self.design_snr_db))

@@ -70,9 +70,15 @@ def triangular_interleaver(coded_bits: int) -> Integers:
     return read[read < coded_bits]
 
 
-def rate_matched_code(information_bits: int, coded_bits: int, shorten: bool) -> Code:
-    """The code of `coded_bits` interleaved bits. If it is cut, `shorten` says in which way."""
+def rate_matched_code(
+    information_bits: int, coded_bits: int, shorten: bool, check_bits: int = 0
+) -> Code:
+    """The code of `coded_bits` interleaved bits. If it is cut, `shorten` says in which way.
+
+    `check_bits` are unfrozen too, but have no say in the length.
+    """
     length = mother_length(information_bits, coded_bits)
+    information_bits += check_bits
     order = subblock_interleaver(length)
     unusable, shortened = np.zeros(length, bool), np.zeros(length, bool)
     match matching_mode(length, coded_bits, shorten):

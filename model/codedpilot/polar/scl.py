@@ -4,6 +4,8 @@ A path's metric is the sum of the magnitudes of the LLRs that it has contradicte
 the axes (frame, path, bit).
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,17 +16,23 @@ from .sc import hard
 from .tree import Kind, classify
 
 
-def decode_list(llr: NDArray, frozen: Flags, rules: Rules, list_size: int) -> Bits:
+def decode_list(
+    llr: NDArray,
+    frozen: Flags,
+    rules: Rules,
+    list_size: int,
+    kind: Callable[..., "Paths"] | None = None,
+) -> Bits:
     """The information bits of every surviving path, the best first, on a new last axis but one."""
     frames = llr.reshape(-1, 1, frozen.size)
-    paths = Paths(len(frames), list_size, rules)
+    paths = (kind or Paths)(len(frames), list_size, rules)
     codewords, _ = paths.decode(frames.repeat(list_size, axis=1), frozen)
-    ranked = _follow(codewords, np.argsort(paths.metrics, axis=1, kind="stable"))
+    ranked = follow(codewords, np.argsort(paths.metrics, axis=1, kind="stable"))
     information = transform(ranked)[..., ~frozen]
     return information.reshape(*llr.shape[:-1], *information.shape[1:])
 
 
-def _follow(per_path: NDArray, origin: Integers) -> NDArray:
+def follow(per_path: NDArray, origin: Integers) -> NDArray:
     """What each path inherits from the path that it descends from."""
     return per_path[np.arange(len(origin))[:, None], origin]
 
@@ -49,9 +57,9 @@ class Paths:
         ):
             half = frozen.size // 2
             left, first = self.decode(self._rules.left(llr), frozen[:half])
-            right, second = self.decode(self._rules.right(_follow(llr, first), left), frozen[half:])
-            codeword = np.concatenate([_follow(left, second) ^ right, right], axis=-1)
-            return codeword, _follow(first, second)
+            right, second = self.decode(self._rules.right(follow(llr, first), left), frozen[half:])
+            codeword = np.concatenate([follow(left, second) ^ right, right], axis=-1)
+            return codeword, follow(first, second)
 
         if self._rules.check_node is box_plus:  # the exact metric charges for agreement too
             self.metrics = self._charged(np.log1p(np.exp(-np.abs(llr))).sum(axis=-1))
@@ -69,7 +77,7 @@ class Paths:
         In a parity node the weakest bit of all is not split on: it keeps the parity even.
         """
         splits = self._rules.splits(even, llr.shape[-1], self._size)
-        ranking = np.argsort(np.abs(llr), axis=-1, kind="stable")[..., : splits + even]
+        ranking = np.argsort(np.abs(llr), axis=-1, kind="stable")[..., : max(splits + even, 1)]
         magnitudes = np.take_along_axis(np.abs(llr), ranking, axis=-1)
         is_bit = ranking[..., None] == np.arange(llr.shape[-1])
         bits, origin = hard(llr), self._same
@@ -80,13 +88,11 @@ class Paths:
 
         self.metrics = self._charged(mending * odd())
         for rank in range(even, even + splits):
-            change = np.where(odd(), -1, 1) * _follow(mending, origin)
-            parent, flipped = self._split(0, _follow(magnitudes[..., rank], origin) + change)
-            origin = _follow(origin, parent)
-            bits = _follow(bits, parent) ^ (
-                _follow(is_bit[:, :, rank], origin) & flipped[..., None]
-            )
-        return bits ^ (_follow(is_bit[:, :, 0], origin) & odd()[..., None]), origin
+            change = np.where(odd(), -1, 1) * follow(mending, origin)
+            parent, flipped = self._split(0, follow(magnitudes[..., rank], origin) + change)
+            origin = follow(origin, parent)
+            bits = follow(bits, parent) ^ (follow(is_bit[:, :, rank], origin) & flipped[..., None])
+        return bits ^ (follow(is_bit[:, :, 0], origin) & odd()[..., None]), origin
 
     def _charged(self, cost: NDArray | int) -> NDArray:
         return np.minimum(self.metrics + cost, self._worst)
@@ -98,6 +104,6 @@ class Paths:
         """
         candidates = np.concatenate([self._charged(cost0), self._charged(cost1)], axis=1)
         kept = np.argsort(candidates, axis=1, kind="stable")[:, : self._size]
-        metrics = _follow(candidates, kept)
+        metrics = follow(candidates, kept)
         self.metrics, self._has_split = metrics - metrics[:, :1], True
         return kept % self._size, (kept // self._size).astype(np.uint8)

@@ -1,0 +1,46 @@
+"""`codedpilot export`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from . import options
+from .output import print_json, status
+
+
+def export(
+    output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to write.")],
+    core: options.Core = "decoder",
+    link: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Build for this link, with its tables and vectors."),
+    ] = None,
+    vectors: Annotated[
+        Path | None, Option(metavar="DIR", help="The same for a vector set and its link.")
+    ] = None,
+    name: Annotated[str | None, Option(help="The top module's. [default: codedpilot_CORE]")] = None,
+    lanes: options.Lanes = None,
+    parameters: options.Parameters = None,
+    clock_mhz: Annotated[float, Option(help="For the clock constraint.")] = 100,
+    json: options.Json = False,
+) -> None:
+    """Write a core as Verilog, with its FuseSoC file, tables, C header and a plain bench."""
+    from codedpilot import InputError, load_link
+    from codedpilot.vectors import load_vectors
+    from codedpilot_hdl import make_core
+    from codedpilot_tb import export_core
+
+    from .parsing import build_parameters
+
+    if link and vectors:
+        raise InputError("a vector set has its own link: give --link or --vectors, not both")
+    golden = load_vectors(vectors) if vectors else None
+    loaded = golden.link if golden else load_link(link) if link else None
+    design = make_core(core, loaded, **build_parameters(lanes, parameters))
+    with status("exporting"):
+        files = export_core(design, output, golden or loaded, name=name, clock_mhz=clock_mhz)
+    if json:
+        print_json({"core": core, "directory": str(output), "files": files})
+    else:
+        print(f"{output}: {', '.join(files)}")

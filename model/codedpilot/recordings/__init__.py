@@ -1,0 +1,16 @@
+"""Messages to recordings of IQ samples and back. docs/recordings.md gives the formats."""
+
+from .messages import format_messages, load_messages
+from .packets import Capture, open_capture
+from .receiver import Decoded, receive_capture
+from .writer import write_recording
+
+__all__ = [
+    "Capture",
+    "Decoded",
+    "format_messages",
+    "load_messages",
+    "open_capture",
+    "receive_capture",
+    "write_recording",
+]

@@ -1,0 +1,102 @@
+"""Where the packets of a recording are, and their samples at the receiver's level."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Complexes
+from ..errors import InputError, check_integer
+from .containers import Samples, open_samples
+
+_BATCH = 64
+
+
+class Capture:
+    """The packets of an open recording. `starts` has the first sample of each."""
+
+    def __init__(self, name: str, samples: Samples, symbols: int, starts: Sequence[int]) -> None:
+        self.name, self.starts = name, starts
+        self._samples, self._symbols = samples, symbols
+        self._zero = 0.0
+        if samples.part.kind == "u":
+            # Writers put zero at 127, 127.5 or 128, which matters to a faint signal.
+            middle = 1 << 8 * samples.part.itemsize - 1
+            mean = samples.read(0, min(samples.count, 1 << 20)).mean()
+            self._zero = float(np.clip(mean, middle - 1, middle))
+
+    def batches(self) -> Iterator[Complexes]:
+        """Up to 64 packets at a time, each scaled to a mean power of 1 unless it is silent."""
+        for first in range(0, len(self.starts), _BATCH):
+            starts = self.starts[first : first + _BATCH]
+            stored = np.array([self._samples.read(start, self._symbols) for start in starts])
+            if not np.isfinite(stored).all():
+                packet, symbol, _ = np.argwhere(~np.isfinite(stored))[0]
+                raise InputError(
+                    f"sample {starts[packet] + symbol} is NaN or infinite: it is damaged, or of "
+                    "another format"
+                )
+            parts = stored.astype(np.float64).reshape(len(starts), -1) - self._zero
+            parts *= np.ptp(stored, axis=1).any(axis=1)[:, None]  # a constant is silence
+            parts /= np.maximum(np.abs(parts).max(axis=1, keepdims=True), 1e-300)
+            power = (parts * parts).sum(axis=1, keepdims=True) / self._symbols
+            yield (parts / np.sqrt(np.maximum(power, 1e-300))).view(np.complex128)
+
+
+@contextmanager
+def open_capture(
+    path: str | PathLike[str],
+    symbols: int,
+    *,
+    sample_format: str | None = None,
+    offset: int | None = None,
+    stride: int | None = None,
+    count: int | None = None,
+) -> Iterator[Capture]:
+    """Packets of `symbols` samples: at most `count`, from `offset`, every `stride` samples.
+
+    Without an offset or a stride they are those that the recording's annotations mark, or if it
+    has none it must consist of whole packets.
+    """
+    for name, value, least in (("offset", offset, 0), ("stride", stride, 1), ("count", count, 1)):
+        if value is not None:
+            check_integer(name, value, least, 1 << 62)
+    with open_samples(Path(path), sample_format) as samples:
+        starts: Sequence[int]
+        if offset is None and stride is None and samples.annotations:
+            starts = _annotated(samples, symbols)
+        else:
+            starts = range(offset or 0, samples.count - symbols + 1, stride or symbols)
+            if not starts:
+                raise InputError(
+                    f"its {samples.count} samples hold no packet of {symbols} from sample "
+                    f"{offset or 0} on"
+                )
+            if offset is stride is count is None and samples.count % symbols:
+                raise InputError(
+                    f"its {samples.count} samples are no whole number of packets of {symbols}: it "
+                    "is truncated, or needs --offset and --stride (--offset 0 ignores the rest)"
+                )
+        yield Capture(Path(path).name, samples, symbols, starts[:count])
+
+
+def _annotated(samples: Samples, symbols: int) -> list[int]:
+    """Annotations of a packet's length, or failing that those of no length. Others are not ours."""
+    marks = samples.annotations
+    starts = [start for start, length in marks if length == symbols]
+    starts = starts or [start for start, length in marks if length is None]
+    if not starts:
+        raise InputError(
+            f"no annotation is {symbols} samples long (the first has {marks[0].length}): take one "
+            "sample for each symbol of this link, or give --offset and --stride"
+        )
+    starts.sort()
+    for start in (starts[0], starts[-1]):
+        if not 0 <= start <= samples.count - symbols:
+            raise InputError(
+                f"the packet annotated at sample {start} is not within its {samples.count} "
+                "samples: it is truncated"
+            )
+    return starts

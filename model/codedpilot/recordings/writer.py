@@ -1,0 +1,136 @@
+"""Writing packets as a recording."""
+
+import hashlib
+import io
+import tarfile
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import as_bits
+from ..errors import InputError, check_integer, check_number
+from ..files import open_atomically, write_atomically
+from ..link.file import link_to_tables
+from ..link.settings import Link
+from ..link.transmitter import transmit
+from .containers import ARCHIVE, DATA, META, open_samples, pair_of
+from .datatypes import part_type, sigmf_name, to_parts, type_by_suffix
+
+MAX_GAP = 1 << 16
+_RECORDER = "codedpilot"
+#: Raw files, of the format that the caller names.
+_RAW = (".bin", ".iq", ".dat", ".raw")
+
+
+def write_recording(
+    link: Link,
+    messages: ArrayLike,
+    path: str | PathLike[str],
+    *,
+    sample_format: str | None = None,
+    gap: int = 0,
+    sample_rate: float | None = None,
+) -> list[Path]:
+    """Write a packet for each message, with `gap` zeros after it, and return the files.
+
+    The name decides the container. The format is cf32 unless the name or `sample_format` says
+    otherwise.
+    """
+    target, rows = Path(path), as_bits("messages", messages, link.message_bits)
+    rows, suffix = rows.reshape(-1, link.message_bits), target.suffix.lower()
+    check_integer("gap", gap, 0, MAX_GAP)
+    if sample_rate is not None:
+        check_number("sample_rate", sample_rate, 1, 1e12)
+    if target.is_dir() or suffix in (".gz", ".xz", ".zip"):
+        raise InputError(f"{target}: name a file, such as NAME.sigmf-meta, .sigmf, .npy or .cf32")
+    named = type_by_suffix(target)
+    part = part_type(sample_format or "cf32") if sample_format or named is None else named
+    if (named is not None and named != part) or (suffix == ".npy" and part.kind != "f"):
+        raise InputError(f"a file named {target.name} cannot hold {sigmf_name(part)}")
+    stride = link.symbols + gap
+
+    def chunks() -> Iterator[bytes]:
+        if suffix == ".npy":
+            header, dtype = io.BytesIO(), f"{part.str[0]}c{2 * part.itemsize}"
+            about = {"descr": dtype, "fortran_order": False, "shape": (len(rows) * stride,)}
+            np.lib.format.write_array_header_1_0(header, about)
+            yield header.getvalue()
+        for first in range(0, len(rows), 64):
+            packets = np.pad(transmit(link, rows[first : first + 64]), ((0, 0), (0, gap)))
+            yield to_parts(packets, part).tobytes()
+
+    if named is not None or suffix in (".npy", *_RAW):
+        _write_plain(target, chunks())
+        return [target]
+
+    digest = hashlib.sha512()
+    for chunk in chunks():
+        digest.update(chunk)
+    about = {"core:datatype": sigmf_name(part), "core:sha512": digest.hexdigest()}
+    about |= {} if sample_rate is None else {"core:sample_rate": sample_rate}
+    meta = _metadata(link, about, range(0, len(rows) * stride, stride))
+    files = [target] if suffix == ARCHIVE else list(pair_of(target))
+    _check_replaceable(files)
+    with open_atomically(files[-1]) as file:
+        if suffix == ARCHIVE:
+            size = len(rows) * stride * 2 * part.itemsize
+            file.writelines(_archive(target.stem, meta, size, chunks()))
+        else:
+            file.writelines(chunks())
+    if suffix != ARCHIVE:  # until this is there, the checksum of an older one refuses the samples
+        write_atomically(files[0], meta)
+    return files
+
+
+def _metadata(link: Link, about: dict, starts: range) -> bytes:
+    from sigmf import SigMFFile
+
+    ours = {
+        "core:recorder": _RECORDER,
+        "core:description": f"{link.summary}; one sample for each symbol",
+        "core:extensions": [{"name": _RECORDER, "version": "1.0.0", "optional": True}],
+        f"{_RECORDER}:settings": link_to_tables(link),
+    }
+    mark = {"core:sample_count": link.symbols, "core:label": "packet"}
+    record = {
+        "global": SigMFFile(global_info=about | ours).get_global_info(),
+        "captures": [{"core:sample_start": 0}],
+        "annotations": [{"core:sample_start": start, **mark} for start in starts],
+    }
+    return f"{SigMFFile(record).dumps()}\n".encode()
+
+
+def _archive(stem: str, meta: bytes, size: int, data: Iterator[bytes]) -> Iterator[bytes]:
+    """A tar file, put together here because `tarfile` cannot take a member piece by piece."""
+    for suffix, length, content in ((META, len(meta), [meta]), (DATA, size, data)):
+        member = tarfile.TarInfo(f"{stem}/{stem}{suffix}")
+        member.size = length
+        yield member.tobuf(tarfile.PAX_FORMAT)
+        yield from content
+        yield bytes(-length % tarfile.BLOCKSIZE)
+    yield bytes(2 * tarfile.BLOCKSIZE)
+
+
+def _check_replaceable(files: list[Path]) -> None:
+    if existing := [file for file in files if file.exists()]:
+        try:
+            with open_samples(files[0]) as samples:
+                ours = samples.recorder == _RECORDER
+        except InputError:
+            ours = False
+        if not ours:
+            raise InputError(f"{existing[0]} exists and is no recording of ours: name another file")
+
+
+def _write_plain(path: Path, chunks: Iterator[bytes]) -> None:
+    """Such a file does not tell who made it, so one that exists must be the same already."""
+    if not path.exists():
+        with open_atomically(path) as file:
+            file.writelines(chunks)
+        return
+    with path.open("rb") as old:
+        if any(old.read(len(chunk)) != chunk for chunk in chunks) or old.read(1):
+            raise InputError(f"{path} exists and holds other samples: remove it or name another")

@@ -1,0 +1,197 @@
+# amaranth: UnusedElaboratable=no
+"""What `formal.py` proves. Each function returns a harness, and the inputs that are left free."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from amaranth import Cat, ClockSignal, DomainRenamer, Module, Mux, Signal, Value, signed
+from amaranth.hdl import Assert, Assume
+from amaranth.lib import wiring
+
+from codedpilot import Arithmetic
+from codedpilot_hdl import AxiTop, Decoder, DecoderBuild, make_core
+from codedpilot_hdl.decoder.lane import Lane
+from codedpilot_hdl.decoder.table import CODE_FROZEN, CODE_LENGTH
+from codedpilot_hdl.logic import delay, register, wire
+from codedpilot_hdl.receiver import core as receiver
+from codedpilot_hdl.receiver.words import round_shift, saturate
+from codedpilot_hdl.repeater import Repeater
+from codedpilot_hdl.streams import Queue, Skid, moves
+from codedpilot_hdl.transmitter import core as transmitter
+
+Harness = tuple[Module, list[Signal]]
+
+
+class Proof(NamedTuple):
+    harness: Callable[[], Harness]
+    #: "prove" is induction, which holds for all time; "bmc" covers `depth` cycles from reset.
+    mode: str = "prove"
+    depth: int = 4
+    #: Leading cycles in which nothing is asserted.
+    skip: int = 0
+
+
+def around(design: Any) -> Harness:
+    m = Module()
+    m.submodules.design = design
+    ports = design.signature.flatten(design)
+    return m, [Value.cast(value) for _, member, value in ports if member.flow == wiring.In]
+
+
+def clamp(value: Value, bits: int) -> Value:
+    limit = (1 << bits - 1) - 1
+    return Mux(value > limit, limit, Mux(value < -limit, -limit, value))
+
+
+def lanes() -> Harness:
+    """At every width, a lane is f or g of `polar.rules`, and `hard` is the result's sign."""
+    m, free = Module(), []
+    for bits in range(3, 9):
+        inner, inputs = around(lane := Lane(bits))
+        m.submodules += inner
+        free += inputs
+        a, b, result = (
+            Mux(x.negative, -x.magnitude, x.magnitude) for x in (lane.a, lane.b, lane.result)
+        )
+        least = Mux(abs(a) < abs(b), abs(a), abs(b))
+        f = Mux((a < 0) == (b < 0), least, -least)
+        g = clamp(Mux(lane.left_bit, b - a, b + a), bits)
+        m.d.comb += [Assert(result == Mux(lane.right, g, f)), Assert(lane.hard == (result < 0))]
+    return m, free
+
+
+def words() -> Harness:
+    """Saturation and rounding are those of `fixed.words`."""
+    m, value = Module(), Signal(signed(24))
+    for bits in range(3, 19):
+        m.d.comb += Assert(saturate(value, bits) == clamp(value, bits))
+        m.d.comb += Assert(round_shift(value, bits) == (value + (1 << bits - 1)) >> bits)
+    return m, [value]
+
+
+def holds(m: Module, valid: Value, ready: Value, payload: Any) -> Value:
+    """The rule of a stream: a beat that is offered stays, unchanged, until it is taken."""
+    beat = Value.cast(payload)
+    return ~delay(m, valid & ~ready) | valid & (beat == register(m, beat))
+
+
+def handshake(make: Callable[[], Any]) -> Harness:
+    """If the input keeps the rule the output does, whatever the data and the tables hold."""
+    m, free = around(design := make())
+    for claim, channel in ((Assume, design.i), (Assert, design.o)):
+        m.d.comb += claim(holds(m, channel.valid, channel.ready, channel.payload))
+    return m, free
+
+
+def register_port() -> Harness:
+    """AXI4-Lite answers keep the rule, and there is exactly one for each access."""
+    top = AxiTop(_small("decoder", lanes=2))
+    m, free = around(DomainRenamer("inner")(top))  # it makes a domain of its own, from `aclk`
+    m.d.comb += top.aclk.eq(ClockSignal())
+    free = [signal for signal in free if signal is not top.aclk]
+
+    def port(name: str) -> Any:
+        return getattr(top, f"s_axil_{name}")
+
+    for request in ("aw", "w", "ar"):
+        m.d.comb += Assume(holds(m, port(f"{request}valid"), port(f"{request}ready"), 0))
+    m.d.comb += [Assume(top.aresetn), Assert(port("awready") == port("wready"))]
+    for request, answer, payload in (
+        ("aw", "b", port("bresp")),
+        ("ar", "r", Cat(port("rresp"), port("rdata"))),
+    ):
+        valid, ready = port(f"{answer}valid"), port(f"{answer}ready")
+        owed = Signal(2)
+        taken = port(f"{request}valid") & port(f"{request}ready")
+        m.d.sync += owed.eq(owed + taken - (valid & ready))
+        m.d.comb += [Assert(holds(m, valid, ready, payload)), Assert(owed == valid)]
+    return m, free
+
+
+def in_order(make: Callable[[], Any]) -> Harness:
+    """Beats that go in numbered come out so: none is lost, doubled or overtaken."""
+    m, free = around(design := make())
+    sent, due = Signal(4), Signal(4)
+    m.d.sync += [sent.eq(sent + moves(design.i)), due.eq(due + moves(design.o))]
+    m.d.comb += [
+        Assume(design.i.payload == sent),
+        Assert(~design.o.valid | (design.o.payload == due) & (due != sent)),
+    ]
+    return m, free
+
+
+def decoder_finishes(deadline: int) -> Harness:
+    """One frame is answered in time, whatever its LLRs, slot and length and the frozen set.
+
+    The code has up to 16 bits, and the frame up to 8 beats.
+    """
+    nodes = dict.fromkeys(("rate1_size", "repetition_size", "parity_size"), 4)
+    arithmetic = Arithmetic(llr_bits=3, decoder_bits=3, **nodes)
+    m, free = around(
+        core := Decoder(DecoderBuild(arithmetic=arithmetic, lanes=4, max_length=64, codes=2))
+    )
+    bus, cycle = core.bus, Signal(range(deadline + 1))
+    sent, answered = Signal(), Signal()
+    m.d.sync += [
+        cycle.eq(cycle + 1),
+        sent.eq(sent | moves(core.i) & core.i.payload.last),
+        answered.eq(answered | moves(core.o) & core.o.payload.last),
+    ]
+    beats = Signal(3)
+    m.d.sync += beats.eq(beats + moves(core.i))
+    loading = wire(m, cycle < 8)
+    m.d.comb += [
+        Assume(bus.address == Mux(cycle < 4, CODE_FROZEN.address(), CODE_LENGTH.address())),
+        Assume(bus.write == loading & (cycle[:2] == 3)),
+        Assume((cycle < 4) | (bus.write_data <= 16)),
+        Assume((cycle < 5) | (bus.write_data == register(m, bus.write_data))),
+        Assume(core.i.valid == ~loading & ~sent),
+        Assume((beats != 7) | core.i.payload.last),
+        Assume(core.o.ready),
+        Assert((cycle < deadline) | answered),
+    ]
+    return m, free
+
+
+def _stage(make: Callable[[Any], Any], name: str) -> Any:
+    return make(_small(name).build)
+
+
+def _small(name: str, **parameters: int) -> Any:
+    sizes = {"max_length": 64} | ({} if name == "decoder" else _SMALL_LINK)
+    return make_core(name, None, **sizes | parameters)
+
+
+_SMALL_LINK = {"links": 2, "max_symbols": 32, "max_pilot_symbols": 16, "max_coded_bits": 64}
+_STREAMS: dict[str, Callable[[], Any]] = {
+    "skid": partial(Skid, 4),
+    "queue": partial(Queue, 4, 4),
+    "repeater": partial(Repeater, 4, 4, lambda beat: beat[0]),
+    **{
+        name: partial(_stage, make, "receiver")
+        for name, make in (receiver.STAGES | receiver.REFINED_STAGES).items()
+        if not name.startswith("trial_")  # they are second copies
+    },
+    **{
+        name: partial(_stage, transmitter.STAGES[name], "transmitter")
+        for name in ("attacher", "splitter", "data_encoder", "data_labeller", "modulator")
+    },
+    "decoder": partial(_small, "decoder", lanes=2),
+    "list_decoder": partial(_small, "decoder", lanes=2, list_size=2),
+    "adaptive_decoder": partial(_small, "decoder", lanes=2, list_size=2, adaptive=1),
+    "receiver": partial(_small, "receiver", lanes=2, refined=1),
+    "transmitter": partial(_small, "transmitter"),
+}
+_DEADLINE = 72
+PROOFS = {
+    "lanes": Proof(lanes, depth=1),
+    "words": Proof(words, depth=1),
+    **{f"handshake_{name}": Proof(partial(handshake, make)) for name, make in _STREAMS.items()},
+    "register_port": Proof(register_port, "bmc", 24),
+    "order_skid": Proof(partial(in_order, _STREAMS["skid"]), "bmc", 20),
+    "order_queue": Proof(partial(in_order, _STREAMS["queue"]), "bmc", 16),
+    "decoder_finishes": Proof(
+        partial(decoder_finishes, _DEADLINE), "bmc", _DEADLINE + 1, _DEADLINE
+    ),
+}
