@@ -3,6 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 
 .PHONY: demo test lint cosim-long boards bench bench-accuracy bench-design bench-fpga figures registers
+.PHONY: formal mutants coverage bench-recording
 
 # Golden vectors, the decoder core against them, and a bitstream.
 demo: $(READY)
@@ -22,6 +23,15 @@ lint: $(READY)
 cosim-long: $(READY)
 	$(BIN)/python benchmarks/cosim.py
 
+formal: $(READY)
+	$(BIN)/python verification/formal.py
+
+mutants: $(READY)
+	$(BIN)/python verification/mutants.py
+
+coverage: $(READY)
+	$(BIN)/python verification/hdl_coverage.py
+
 boards: $(READY)
 	$(BIN)/python benchmarks/fpga.py boards
 
@@ -37,8 +47,12 @@ bench-accuracy: $(READY)
 bench-design: $(READY)
 	$(BIN)/python benchmarks/design.py
 
+bench-recording: $(READY)
+	$(BIN)/python benchmarks/recording.py
+
 figures: $(READY)
 	$(BIN)/codedpilot figures -o build/figures
+	$(BIN)/codedpilot figures -o build/figures --only refinement
 
 registers: $(READY)
 	$(BIN)/codedpilot registers --header > docs/codedpilot_registers.h

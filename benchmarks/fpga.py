@@ -5,20 +5,20 @@ Name the sections: decoders, receivers, stages, boards. Builds are kept in build
 of their design, so a second run redoes only what has changed.
 """
 
-import dataclasses
 import hashlib
 import json
 import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from amaranth.back import rtlil
 
-from codedpilot import Receiver, fixed, load_link, nr, polar
+from codedpilot import fixed, load_link, nr, polar
 from codedpilot.campaign import Workers
 from codedpilot.crc import CRCS
 from codedpilot.files import write_atomically
@@ -29,7 +29,7 @@ from codedpilot_hdl import make_core
 from codedpilot_hdl.boards import BOARDS, count_xilinx, synthesize
 from codedpilot_hdl.boards.families import ECP5
 from codedpilot_hdl.boards.netlist import count_cells
-from codedpilot_hdl.receiver.core import STAGES
+from codedpilot_hdl.receiver.core import REFINED_STAGES, STAGES
 from codedpilot_tb import Outcome, cosimulate, decoder, link
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import Workload
@@ -40,7 +40,8 @@ Rows = Iterator[list[str]]
 Parameters = dict[str, int]
 
 ROOT = Path(__file__).parents[1]
-LINK = load_link(ROOT / "examples" / "link.toml")
+#: For the paper's receiver and for the refined one.
+LINKS = [load_link(ROOT / "examples" / name) for name in ("link.toml", "refined.toml")]
 BUILDS = ROOT / "build" / "fpga"
 BOARD = "ulx3s-85f"
 
@@ -140,37 +141,29 @@ def _mark(panel: Any, label: str, lut4: int, rate: float, colour: str) -> None:
 
 
 def receivers(workers: Workers) -> Rows:
-    yield [
-        "List",
-        "Cycles",
-        "Latency",
-        "Clock",
-        "MHz",
-        "Msymbol/s",
-        "µs",
-        "LUT4",
-        "Registers",
-        "RAM",
-    ]
-    sizes = (1, 8)
-    reports = list(workers.map(build, [("receiver", BOARD, {"list_size": size}) for size in sizes]))
-    for size, report in zip(sizes, reports, strict=True):
-        core = make_core("receiver", list_size=size)
-        chosen = dataclasses.replace(LINK, receiver=Receiver(list_size=size))
-        timing = simulate(core, link.link_workload(core, np.random.default_rng(0), 0, chosen, 21))
+    timings = ["Cycles", "Latency", "Clock", "MHz", "Msymbol/s", "µs"]
+    yield ["List", "Build", *timings, "LUT4", "Registers", "RAM", "Multipliers"]
+    builds = [{"list_size": size, "refined": refined} for size in (1, 8) for refined in (0, 1)]
+    reports = list(workers.map(build, [("receiver", BOARD, chosen) for chosen in builds]))
+    for chosen, report in zip(builds, reports, strict=True):
+        core, own = make_core("receiver", None, **chosen), LINKS[chosen["refined"]]
+        own = replace(own, receiver=replace(own.receiver, list_size=chosen["list_size"]))
+        timing = simulate(core, link.link_workload(core, np.random.default_rng(0), 0, own, 21))
         period, latency, mhz = timing.cycles_per_frame, timing.latency_cycles, report["clock_mhz"]
         assert period and latency
-        clocks = [f"{mhz:g}", f"{report['fmax_mhz']:.1f}"]
-        rates = [f"{LINK.symbols * mhz / period:.1f}", f"{latency / mhz:.1f}"]
-        yield [str(size), f"{period:.0f}", str(latency), *clocks, *rates, *resources(report)]
+        clocks = [f"{period:.0f}", str(latency), f"{mhz:g}", f"{report['fmax_mhz']:.1f}"]
+        rates = [f"{own.symbols * mhz / period:.1f}", f"{latency / mhz:.1f}"]
+        sizes = [*resources(report), str(report["multipliers"])]
+        yield [str(chosen["list_size"]), own.receiver.algorithm, *clocks, *rates, *sizes]
 
 
 def measure_stage(name: str) -> list[str]:
-    core = make_core("receiver")
+    refined = name in REFINED_STAGES
+    core = make_core("receiver", LINKS[refined])
     with tempfile.TemporaryDirectory() as directory:
-        vectors = generate_vectors(LINK, directory, snr_db=14, frames=4, corners=False)
+        vectors = generate_vectors(LINKS[refined], directory, snr_db=14, frames=4, corners=False)
         timing = cosimulate(core, vectors, stage=name)
-    cells = count_cells(STAGES[name](core.build), ECP5.synthesis)
+    cells = count_cells((STAGES | REFINED_STAGES)[name](core.build), ECP5.synthesis)
     lut4 = cells.get("LUT4", 0) + 2 * cells.get("CCU2C", 0) + 6 * cells.get("TRELLIS_DPR16X4", 0)
     others = (cells.get(cell, 0) for cell in ("TRELLIS_FF", "DP16KD", "MULT18X18D"))
     return [

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from support import ROOT
 
@@ -16,6 +16,7 @@ settings.register_profile(
     max_examples=40,
     suppress_health_check=list(HealthCheck),
 )
+settings.register_profile("verdict", settings.get_profile("seeded"), phases=[Phase.generate])
 settings.load_profile("seeded")
 
 

@@ -13,13 +13,13 @@ from pathlib import Path
 
 from amaranth import ClockDomain
 from amaranth.back import rtlil
-from properties import PROOFS, Proof
 
 from codedpilot import ToolError
 from codedpilot.campaign import Workers
 from codedpilot.errors import require_extra
 from codedpilot.markdown import markdown_table
 from codedpilot_hdl.tools import run_tool
+from properties import PROOFS, Proof
 
 # With --presat, assumptions that contradict each other fail a proof and do not make it empty.
 _JOB = """\

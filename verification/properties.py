@@ -121,6 +121,22 @@ def in_order(make: Callable[[], Any]) -> Harness:
     return m, free
 
 
+def repeats() -> Harness:
+    """Numbered beats come out in order, and a run starts over just when `again` says so."""
+    m, free = around(design := Repeater(5, 4, lambda beat: beat[4]))
+    sent, due, start = Signal(4), Signal(4), Signal(4)
+    m.d.sync += sent.eq(sent + moves(design.i))
+    with m.If(moves(design.o)):
+        m.d.sync += due.eq(due + 1)
+        with m.If(design.o.payload[4]):
+            m.d.sync += [count.eq(Mux(design.again, start, due + 1)) for count in (due, start)]
+    m.d.comb += [
+        Assume(design.i.payload[:4] == sent),
+        Assert(~design.o.valid | (design.o.payload[:4] == due) & (due != sent)),
+    ]
+    return m, free
+
+
 def decoder_finishes(deadline: int) -> Harness:
     """One frame is answered in time, whatever its LLRs, slot and length and the frozen set.
 
@@ -191,6 +207,7 @@ PROOFS = {
     "register_port": Proof(register_port, "bmc", 24),
     "order_skid": Proof(partial(in_order, _STREAMS["skid"]), "bmc", 20),
     "order_queue": Proof(partial(in_order, _STREAMS["queue"]), "bmc", 16),
+    "order_repeater": Proof(repeats, "bmc", 14),
     "decoder_finishes": Proof(
         partial(decoder_finishes, _DEADLINE), "bmc", _DEADLINE + 1, _DEADLINE
     ),

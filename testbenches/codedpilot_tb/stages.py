@@ -112,8 +112,11 @@ def _refiner(link: Link, f: Frame, beat: int) -> Frames:
         for number in range(1, len(steps)):
             steady = {"estimate": steps[number - 1], "pilot_estimate": steps[0]}
             takes = {name: np.tile(value, (len(symbols), 1)) for name, value in steady.items()}
-            takes = {"sample": symbols, **takes, "doubled": number < len(steps) - 1}
-            yield takes, {"estimate": steps[None, number]}
+            doubled = number < len(steps) - 1
+            yield (
+                {"sample": symbols, **takes, "doubled": doubled},
+                {"estimate": steps[None, number]},
+            )
 
 
 def _scaler(link: Link, f: Frame, beat: int) -> Frames:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from amaranth import ShapeLike
 from amaranth.lib import data, enum
 
 from codedpilot import Arithmetic, InputError
@@ -83,6 +84,9 @@ class DecoderBuild:
         root is ever a leaf, and no beat spans both halves of a root.
         """
         return log2(max(self.node_size, self.beat))
+
+    def per_path(self, shape: ShapeLike) -> data.ArrayLayout:
+        return data.ArrayLayout(shape, self.list_size)
 
     @property
     def rows(self) -> int:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from amaranth import Cat, Module
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..logic import log2, register
@@ -26,20 +26,17 @@ class Datapath(wiring.Component):
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
 
-        def per_path(shape: Any) -> data.ArrayLayout:
-            return data.ArrayLayout(shape, build.list_size)
-
         super().__init__(
             {
                 "leaves": In(stream.Signature(leaf_layout(build))),
                 "channel": Out(channel_port(build)),
                 "room": In(1),
                 **{name: Out(step_layout(build)) for name in ("fetching", "executing", "done")},
-                "sources": In(per_path(log2(build.list_size))),
-                "left_bits": In(per_path(build.lanes)),
-                "hard": Out(per_path(build.lanes)),
+                "sources": In(build.per_path(log2(build.list_size))),
+                "left_bits": In(build.per_path(build.lanes)),
+                "hard": Out(build.per_path(build.lanes)),
                 "leaf_llrs": Out(
-                    per_path(llr_word(build.arithmetic.decoder_bits, build.node_size))
+                    build.per_path(llr_word(build.arithmetic.decoder_bits, build.node_size))
                 ),
             }
         )

@@ -85,11 +85,11 @@ class FixedReceiver:
         for left in reversed(range(link.receiver.refinement.decision_passes)):
             before = estimates[-1]
             spacing, _ = scale_llrs(link, before, noise)
-            decisions = refiner.decide_softly(
+            means, energies = refiner.decide_softly(
                 samples, link.data_indices, link.data_blocks, before, spacing,
                 link.constellation.outer_boundary, link.decision_slope,
             )  # fmt: skip
-            target = self._reestimate(samples, *decisions, pilot_estimate)
+            target = self._reestimate(samples, means, energies, pilot_estimate)
             estimates.append((2 * target - before).clip(-limit, limit) if left else target)
         return estimates
 

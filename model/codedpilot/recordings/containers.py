@@ -119,7 +119,7 @@ def _open_npy(file: IO[bytes], size: int) -> Samples:
             if npy.read_magic(file) == (1, 0)
             else npy.read_array_header_2_0
         )
-        shape, by_columns, dtype = read(file)  # type: ignore[arg-type]
+        shape, by_columns, dtype = read(file)
     except (ValueError, tokenize.TokenError) as error:
         raise InputError(f"it is not a whole .npy file: {error}") from None
     if dtype.kind != "c" or dtype.itemsize > 16:
@@ -193,7 +193,7 @@ def _open_sigmf(text: str, open_data: Callable[[str | None], tuple[IO[bytes], in
         raise InputError("it has headers between its captures (core:header_bytes): remove them")
     count = _whole_samples(size - sum(headers) - trailer, part)
     digest = str(about.get("core:sha512", "")).lower()
-    if digest and digest != hashlib.file_digest(file, "sha512").hexdigest():  # type: ignore[arg-type]
+    if digest and digest != hashlib.file_digest(file, "sha512").hexdigest():  # type: ignore[call-overload]
         raise InputError("its samples do not match core:sha512: they are truncated or changed")
     if offset:
         marks = [Annotation(start - offset, length) for start, length in marks]

@@ -69,7 +69,7 @@ def write_recording(
     digest = hashlib.sha512()
     for chunk in chunks():
         digest.update(chunk)
-    about = {"core:datatype": sigmf_name(part), "core:sha512": digest.hexdigest()}
+    about: dict = {"core:datatype": sigmf_name(part), "core:sha512": digest.hexdigest()}
     about |= {} if sample_rate is None else {"core:sample_rate": sample_rate}
     meta = _metadata(link, about, range(0, len(rows) * stride, stride))
     files = [target] if suffix == ARCHIVE else list(pair_of(target))

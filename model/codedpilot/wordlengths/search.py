@@ -142,8 +142,8 @@ def find_wordlengths(
 
 def _widths_of(link: Link) -> list[str]:
     """Those that this link's receiver uses."""
-    unused = () if link.pilot_code else _WIDTHS[-3:]
-    unused += () if link.receiver.list_size > 1 else ("metric_bits",)
+    unused = [] if link.pilot_code else list(_WIDTHS[-3:])
+    unused += [] if link.receiver.list_size > 1 else ["metric_bits"]
     return [name for name in _WIDTHS if name not in unused]
 
 

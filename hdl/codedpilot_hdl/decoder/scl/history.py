@@ -20,10 +20,10 @@ LIST_STREAM = frames(8, LIST_STATUS)
 
 
 def entry_layout(build: DecoderBuild) -> data.StructLayout:
-    def per_path(bits: int) -> data.ArrayLayout:
-        return data.ArrayLayout(bits, build.list_size)
-
-    paths = {"codewords": per_path(build.node_size), "origins": per_path(log2(build.list_size))}
+    paths = {
+        "codewords": build.per_path(build.node_size),
+        "origins": build.per_path(log2(build.list_size)),
+    }
     return data.StructLayout({**paths, "kind": 2, "level": 3})
 
 

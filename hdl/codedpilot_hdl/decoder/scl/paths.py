@@ -28,18 +28,17 @@ class Paths(wiring.Component):
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
 
-        def per_path(shape: Any) -> data.ArrayLayout:
-            return data.ArrayLayout(shape, build.list_size)
-
         super().__init__(
             {
                 "step": In(step_layout(build)),
-                "llrs": In(per_path(llr_word(build.arithmetic.decoder_bits, build.node_size))),
+                "llrs": In(
+                    build.per_path(llr_word(build.arithmetic.decoder_bits, build.node_size))
+                ),
                 "splitting": Out(1),
-                "parents": Out(per_path(log2(build.list_size))),
-                "codewords": Out(per_path(build.node_size)),
-                "origins": Out(per_path(log2(build.list_size))),
-                "metrics": Out(per_path(build.arithmetic.metric_bits)),
+                "parents": Out(build.per_path(log2(build.list_size))),
+                "codewords": Out(build.per_path(build.node_size)),
+                "origins": Out(build.per_path(log2(build.list_size))),
+                "metrics": Out(build.per_path(build.arithmetic.metric_bits)),
             }
         )
 
