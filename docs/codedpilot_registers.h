@@ -11,7 +11,7 @@
 /* Read. How many of them were refused, modulo 2^32. */
 #define CODEDPILOT_REFUSED (0x00008u)
 
-/* Read. The build's parameters, or 0 where the core has none: sample_bits, headroom_bits, cordic_iterations, cordic_guard_bits, angle_bits, estimate_bits, llr_bits, llr_range, decoder_bits, rate1_size, repetition_size, parity_size, metric_bits, rate1_splits, parity_splits, list_size, adaptive, lanes, max_length, llrs_per_beat, codes, node_levels_per_cycle, links, max_symbols, max_blocks, max_pilot_symbols, max_coded_bits, max_bits_per_symbol. */
+/* Read. The build's parameters, or 0 where the core has none: sample_bits, headroom_bits, cordic_iterations, cordic_guard_bits, angle_bits, estimate_bits, llr_bits, llr_range, decoder_bits, rate1_size, repetition_size, parity_size, metric_bits, rate1_splits, parity_splits, list_size, adaptive, lanes, max_length, llrs_per_beat, codes, node_levels_per_cycle, links, max_symbols, max_blocks, max_pilot_symbols, max_coded_bits, max_bits_per_symbol, refined. */
 #define CODEDPILOT_BUILD(word) (0x00100u + 0x4u * (word))
 
 /* Write. N, a power of two from 4 up; 0 empties the slot. */
@@ -79,6 +79,21 @@
 
 /* Write. log4(2 pilot_symbols / (pilot_bits + 2)), rounded down. */
 #define CODEDPILOT_LINK_PILOT_SHIFT(slot) (0x20048u + 0x100u * (slot))
+
+/* Write. Phase hypotheses, less one. Refined builds only. */
+#define CODEDPILOT_LINK_HYPOTHESES(slot) (0x2004Cu + 0x100u * (slot))
+
+/* Write. Decision passes. Refined builds only. */
+#define CODEDPILOT_LINK_PASSES(slot) (0x20050u + 0x100u * (slot))
+
+/* Write. The slope of soft decisions, less one. Refined builds only. */
+#define CODEDPILOT_LINK_STEEP(slot) (0x20054u + 0x100u * (slot))
+
+/* Write. 2^13 / a. Refined builds only. */
+#define CODEDPILOT_LINK_INVERSE_STEP(slot) (0x20058u + 0x100u * (slot))
+
+/* Write. pilot_symbols / a^2. Refined builds only. */
+#define CODEDPILOT_LINK_PILOT_ENERGY(slot) (0x2005Cu + 0x100u * (slot))
 
 /* Write. Bits 9 to 0 of word w: the codeword bit that is sent w-th. Bit 10 inverts it. */
 #define CODEDPILOT_PILOT_POSITIONS(slot, word) (0x30000u + 0x400u * (slot) + 0x4u * (word))

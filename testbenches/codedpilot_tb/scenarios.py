@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from codedpilot_hdl.bus.registers import FRAMES, IDENTITY, REFUSED, Write, identity_word
+from codedpilot_hdl.bus.registers import BUILD, FRAMES, IDENTITY, REFUSED, Write, identity_word
 from codedpilot_hdl.decoder.build import Refusal
 
 from .script import Action, Check, Exchange, Load, Traffic, Words
@@ -115,6 +115,7 @@ def robustness(core: Any, workload: Workload, rng: np.random.Generator) -> list[
         Traffic(mixed, *random_pauses(rng)),
         Check(FRAMES.address(), 2 + len(mixed)),  # two came after the last reset
         Check(REFUSED.address(), refusals),
+        Check(BUILD.address(), core.build.arithmetic.sample_bits),
     ]
 
     (good,) = some(1)

@@ -22,6 +22,15 @@ def test_design_to_vectors_to_cosim(tmp_path):
     assert report["passed"] and b"s_axis_tdata" in trace.read_bytes()[:100_000]
 
 
+def test_wordlengths_to_a_core(tmp_path):
+    link, quick = tmp_path / "narrow.toml", ("--target-bler=0.1", "--errors=100", "--workers=1")
+    found = run_json("wordlengths", SMALL_SET.with_suffix(".toml"), *quick, "-o", link)
+    assert load_link(link).arithmetic.llr_bits == found["settings"]["arithmetic"]["llr_bits"]
+    assert (tmp_path / "narrow.png").read_bytes().startswith(b"\x89PNG")
+    run("vectors", link, "--snr=9", "--frames=2", "-o", tmp_path / "set")
+    assert run_json("cosim", tmp_path / "set", "--stage=demapper")["passed"]
+
+
 def test_cosim_exits_1_and_names_the_mismatch(tmp_path):
     directory = shutil.copytree(SMALL_SET, tmp_path / "set")
     text = (directory / "data_decoded.hex").read_text()
@@ -68,6 +77,16 @@ def test_bler_writes_json_csv_and_a_plot(tmp_path, arithmetic):
         (["vectors", EXAMPLE, "--snr=nan", "-o", "out"], "NaN"),
         (["vectors", EXAMPLE, "--snr=1", "--seed=-1", "-o", "out"], "seed must be from 0"),
         (["vectors", EXAMPLE, "--snr=1", "-o", EXAMPLE], "is a file"),
+        (["vectors", EXAMPLE, "-o", "out"], "give --snr"),
+        (["vectors", EXAMPLE, "--from=a.cf32", "--snr=1", "-o", "out"], "its own noise"),
+        (["receive", EXAMPLE, "missing.cf32"], "missing.cf32: no such file"),
+        (["transmit", EXAMPLE, EXAMPLE, "-o", "out"], "no hexadecimal digit"),
+        (["wordlengths", EXAMPLE, "-o", EXAMPLE], "not an unedited wordlengths"),
+        (["wordlengths", EXAMPLE, "--max-loss-db=nan"], "NaN"),
+        (["export", "--name=a;b", "-o", "out"], "no Verilog identifier"),
+        (["cosim", SMALL_SET, "--top=mine"], "go together"),
+        (["cosim", SMALL_SET, "--stage=refiner"], "does not use the stage refiner"),
+        (["cosim", SMALL_SET, "--simulator=ikarus"], "did you mean 'icarus'"),
         (["cosim", "."], "no manifest.json"),
         (["cosim", SMALL_SET, "--core=encoder"], "unknown core"),
         (["cosim", SMALL_SET, "--waves", "--waves-file", EXAMPLE], "no trace of ours"),

@@ -20,6 +20,11 @@ def test_a_false_claim_is_refuted(tmp_path, monkeypatch):
     assert not formal.prove(properties.PROOFS["lanes"], tmp_path)
 
 
+def test_the_decoder_does_not_finish_early(tmp_path):
+    hasty = properties.Proof(lambda: properties.decoder_finishes(30), "bmc", 31, 30)
+    assert not formal.prove(hasty, tmp_path)
+
+
 def test_every_fault_can_be_planted():
     faults = mutants.load_faults()
     assert len(faults) >= 50

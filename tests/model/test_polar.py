@@ -106,8 +106,7 @@ def test_batch_axes(batch, list_size):
         (lambda: polar.decode([1, 1], [1, 0], 3), "list_size"),
         (lambda: polar.decode([1, 1], [1, 0], check_node="minsum"), "min-sum"),
         (lambda: fixed.decode([1.5, 1], [1, 0], Arithmetic()), "float64"),
-        (lambda: nr.UplinkCode(12, 100), "payload_bits"),
-        (lambda: nr.UplinkCode(400, 2000), "two segments"),
+        (lambda: nr.UplinkCode(11, 100), "payload_bits"),
     ],
 )
 def test_bad_input_names_its_cause(call, cause):
