@@ -26,11 +26,9 @@ def receive(
 ) -> None:
     """Decode a recording, at one sample for each symbol, and print each message and its CRC."""
     from codedpilot import load_link
-    from codedpilot.fixed.constants import constants
     from codedpilot.recordings import Decoded, format_messages, open_capture, receive_capture
 
     loaded = load_link(link)
-    constants(loaded)  # its objection is to the link, not to the recording
     if plot:
         from codedpilot.plotting import check_plot_replaceable, save_plot
         from codedpilot.recordings.receiver import draw_constellations

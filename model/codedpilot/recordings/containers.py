@@ -60,19 +60,25 @@ def pair_of(path: Path) -> tuple[Path, Path]:
 
 
 @contextmanager
-def open_samples(path: Path, sample_format: str | None = None) -> Iterator[Samples]:
-    """Errors in the block are given the file's name."""
-    wanted = None if sample_format is None else part_type(sample_format)
+def naming(path: Path) -> Iterator[None]:
+    """Put the recording's name in front of the errors of a block."""
     try:
-        with ExitStack() as stack:
-            samples = _open(stack, path, wanted)
-            if wanted is not None and wanted != samples.part:
-                raise InputError(f"it says that it is {sigmf_name(samples.part)}: drop --format")
-            yield samples
+        yield
     except _DAMAGE as error:
         raise InputError(f"{path}: the archive is damaged or truncated: {error}") from None
     except InputError as error:
-        raise InputError(f"{path}: {error}".replace(f"{path}: {path}:", f"{path}:")) from None
+        raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
+
+
+@contextmanager
+def open_samples(path: Path, sample_format: str | None = None) -> Iterator[Samples]:
+    wanted = None if sample_format is None else part_type(sample_format)
+    with ExitStack() as stack:
+        with naming(path):
+            samples = _open(stack, path, wanted)
+            if wanted is not None and wanted != samples.part:
+                raise InputError(f"it says that it is {sigmf_name(samples.part)}: drop --format")
+        yield samples
 
 
 def _open(stack: ExitStack, path: Path, part: np.dtype | None) -> Samples:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Complexes
 from ..errors import InputError, check_integer
-from .containers import Samples, open_samples
+from .containers import Samples, naming, open_samples
 
 _BATCH = 64
 
@@ -17,8 +17,8 @@ _BATCH = 64
 class Capture:
     """The packets of an open recording. `starts` has the first sample of each."""
 
-    def __init__(self, name: str, samples: Samples, symbols: int, starts: Sequence[int]) -> None:
-        self.name, self.starts = name, starts
+    def __init__(self, path: Path, samples: Samples, symbols: int, starts: Sequence[int]) -> None:
+        self.path, self.starts = path, starts
         self._samples, self._symbols = samples, symbols
         self._zero = 0.0
         if samples.part.kind == "u":
@@ -30,19 +30,24 @@ class Capture:
     def batches(self) -> Iterator[Complexes]:
         """Up to 64 packets at a time, each scaled to a mean power of 1 unless it is silent."""
         for first in range(0, len(self.starts), _BATCH):
-            starts = self.starts[first : first + _BATCH]
-            stored = np.array([self._samples.read(start, self._symbols) for start in starts])
-            if not np.isfinite(stored).all():
-                packet, symbol, _ = np.argwhere(~np.isfinite(stored))[0]
-                raise InputError(
-                    f"sample {starts[packet] + symbol} is NaN or infinite: it is damaged, or of "
-                    "another format"
-                )
-            parts = stored.astype(np.float64).reshape(len(starts), -1) - self._zero
-            parts *= np.ptp(stored, axis=1).any(axis=1)[:, None]  # a constant is silence
-            parts /= np.maximum(np.abs(parts).max(axis=1, keepdims=True), 1e-300)
-            power = (parts * parts).sum(axis=1, keepdims=True) / self._symbols
-            yield (parts / np.sqrt(np.maximum(power, 1e-300))).view(np.complex128)
+            with naming(self.path):
+                stored = self._read(self.starts[first : first + _BATCH])
+            parts = stored.astype(np.float64).reshape(len(stored), -1) - self._zero
+            varies = (stored[:, 1:] != stored[:, :-1]).any(axis=(1, 2))  # a constant is silence
+            peak = np.abs(parts).max(axis=1)  # taken out first, so that no square overflows
+            parts /= np.where(varies, peak, np.inf)[:, None]
+            power = (parts * parts).sum(axis=1) / self._symbols
+            yield (parts / np.sqrt(np.where(varies, power, 1))[:, None]).view(np.complex128)
+
+    def _read(self, starts: Sequence[int]) -> np.ndarray:
+        stored = np.array([self._samples.read(start, self._symbols) for start in starts])
+        if not np.isfinite(stored).all():
+            packet, symbol, _ = np.argwhere(~np.isfinite(stored))[0]
+            raise InputError(
+                f"sample {starts[packet] + symbol} is NaN or infinite: it is damaged, or of "
+                "another format"
+            )
+        return stored
 
 
 @contextmanager
@@ -64,22 +69,29 @@ def open_capture(
         if value is not None:
             check_integer(name, value, least, 1 << 62)
     with open_samples(Path(path), sample_format) as samples:
-        starts: Sequence[int]
-        if offset is None and stride is None and samples.annotations:
-            starts = _annotated(samples, symbols)
-        else:
-            starts = range(offset or 0, samples.count - symbols + 1, stride or symbols)
-            if not starts:
-                raise InputError(
-                    f"its {samples.count} samples hold no packet of {symbols} from sample "
-                    f"{offset or 0} on"
-                )
-            if offset is stride is count is None and samples.count % symbols:
-                raise InputError(
-                    f"its {samples.count} samples are no whole number of packets of {symbols}: it "
-                    "is truncated, or needs --offset and --stride (--offset 0 ignores the rest)"
-                )
-        yield Capture(Path(path).name, samples, symbols, starts[:count])
+        with naming(Path(path)):
+            starts: Sequence[int]
+            if offset is None and stride is None and samples.annotations:
+                starts = _annotated(samples, symbols)
+            else:
+                whole = offset is None and stride is None and count is None
+                starts = _regular(samples, symbols, offset or 0, stride or symbols, whole)
+            capture = Capture(Path(path), samples, symbols, starts[:count])
+        yield capture
+
+
+def _regular(samples: Samples, symbols: int, offset: int, stride: int, whole: bool) -> range:
+    starts = range(offset, samples.count - symbols + 1, stride)
+    if not starts:
+        raise InputError(
+            f"its {samples.count} samples hold no packet of {symbols} from sample {offset} on"
+        )
+    if whole and samples.count % symbols:
+        raise InputError(
+            f"its {samples.count} samples are no whole number of packets of {symbols}: it is "
+            "truncated, or needs --offset and --stride (--offset 0 ignores the rest)"
+        )
+    return starts
 
 
 def _annotated(samples: Samples, symbols: int) -> list[int]:

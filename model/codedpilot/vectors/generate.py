@@ -71,8 +71,10 @@ def vectors_from_capture(
     """The same for a recording's packets. The transmitter's stages are of what was received."""
     frames = len(capture.starts)
     if frames > MAX_FRAMES:
-        raise InputError(f"it has {frames} packets, and a set takes {MAX_FRAMES}: give --frames")
-    source = {"recording": capture.name, "starts": list(capture.starts)}
+        raise InputError(
+            f"{capture.path} has {frames} packets, and a set takes {MAX_FRAMES}: give --frames"
+        )
+    source = {"recording": capture.path.name, "starts": list(capture.starts)}
     packets = ((None, samples) for samples in capture.batches())
     return _write(link, Path(directory), packets, frames, source, seed, corners, advance)
 
