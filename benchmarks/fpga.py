@@ -34,7 +34,7 @@ from codedpilot_tb import Outcome, cosimulate, decoder, link
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import Workload
 from codedpilot_tb.script import Load, Traffic, Words
-from codedpilot_tb.stages import BENCHES
+from codedpilot_tb.stage_frames import BENCHES
 
 Rows = Iterator[list[str]]
 Parameters = dict[str, int]

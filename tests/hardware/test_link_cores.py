@@ -17,7 +17,7 @@ from codedpilot_tb.link import golden_workload, link_workload, random_workload
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
 from codedpilot_tb.script import Exchange, Load, Traffic, Words, pack
-from codedpilot_tb.stages import BENCHES
+from codedpilot_tb.stage_frames import BENCHES
 from support import REFINED_SET, ROOT, SMALL_SET, example, gaussian
 
 SMALL = {

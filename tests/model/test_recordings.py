@@ -95,6 +95,12 @@ def test_a_recording_of_the_sigmf_library(tmp_path, datatype, store):
         write_recording(LINK, MESSAGES, tmp_path / "air")
 
 
+def test_sigmf_counts_may_have_a_point(tmp_path):
+    meta, _ = write_recording(LINK, MESSAGES, tmp_path / "a")
+    meta.write_text(json.dumps(json.loads(meta.read_text(), parse_int=float)), encoding="utf-16")
+    assert is_whole(meta)
+
+
 def test_offset_stride_count_and_silence(tmp_path):
     packets = np.pad(transmit(LINK, MESSAGES), ((0, 1), (11, 9)))
     packets.astype(np.complex64).tofile(tmp_path / "air.bin")

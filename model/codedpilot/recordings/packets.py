@@ -9,7 +9,8 @@ import numpy as np
 
 from ..arrays import Complexes
 from ..errors import InputError, check_integer
-from .containers import Samples, naming, open_samples
+from .containers import naming, open_samples
+from .samples import Samples
 
 _BATCH = 64
 

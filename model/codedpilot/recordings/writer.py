@@ -16,8 +16,9 @@ from ..files import open_atomically, write_atomically
 from ..link.file import link_to_tables
 from ..link.settings import Link
 from ..link.transmitter import transmit
-from .containers import ARCHIVE, DATA, META, open_samples, pair_of
+from .containers import open_samples
 from .datatypes import part_type, sigmf_name, to_parts, type_by_suffix
+from .sigmf_files import ARCHIVE, DATA, META, pair_of
 
 MAX_GAP = 1 << 16
 _RECORDER = "codedpilot"
