@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from codedpilot import Arithmetic, InputError, Receiver, fixed
+from codedpilot import Arithmetic, InputError, Link, Receiver, fixed
 from codedpilot.fixed.words import wrap
-from codedpilot.vectors import load_vectors
+from codedpilot.vectors import generate_vectors, load_vectors
 from codedpilot_hdl import ReceiverBuild, ReceiverCore, make_core
 from codedpilot_hdl.link import table
 from codedpilot_hdl.receiver.core import REFINED_STAGES
@@ -74,6 +74,16 @@ def test_each_stage_alone(name, stage):
     vectors = load_vectors(REFINED_SET if stage in REFINED_STAGES else SMALL_SET)
     outcome = cosimulate(make_core(name, vectors.link), vectors, stage=stage)
     assert outcome.mismatches == [] and outcome.frames >= 2 * vectors.frames
+
+
+def test_copies_that_arrive_close_together_are_all_added(tmp_path):
+    link = Link(
+        modulation="qpsk", symbols=55, message_bits=1, crc="crc6", pilot_symbols=2, pilot_bits=0
+    )
+    positions = link.data_code.positions
+    assert all((positions[gap:] == positions[:-gap]).any() for gap in (1, 2, 3))
+    vectors = generate_vectors(link, tmp_path, snr_db=-5, frames=20)
+    assert cosimulate(make_core("receiver"), vectors, stage="data_recovery").mismatches == []
 
 
 def test_transmitter_core_to_channel_to_receiver_core():

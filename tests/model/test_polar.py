@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -71,6 +72,8 @@ def test_adaptive_decoding_keeps_what_sc_gets_past_the_crc():
         ([3, -3, 2, -2], [1, 1, 1, 0], Arithmetic(), [0, 0, 0, 0]),
         ([9, 2, -9, 2], [1, 0, 0, 0], Arithmetic(), [0, 1, 1, 0]),
         ([-128, 31, 0, 0], [1, 1, 1, 0], Arithmetic(), [0, 0, 0, 0]),
+        ([-3, 2, -3, 2], [1, 1, 1, 0], BIT_BY_BIT, [1, 1, 1, 1]),
+        ([-3, 2, -3, 2], [1, 1, 1, 0], replace(BIT_BY_BIT, llr_bits=3, decoder_bits=3), [0] * 4),
     ],
 )
 def test_ties_and_saturation_are_as_documented(llr, frozen, arithmetic, codeword):

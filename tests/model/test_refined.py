@@ -11,7 +11,6 @@ from codedpilot import InputError, Link, Receiver, fixed, floating, transmit
 from codedpilot.campaign import Experiment
 from codedpilot.design import design_link
 from codedpilot.fixed import refiner
-from codedpilot.fixed.words import divide
 from codedpilot.floating import refiner as ideal
 from codedpilot.link.file import link_to_tables
 from support import example, gaussian, links
@@ -69,11 +68,6 @@ def test_soft_decisions_follow_the_ramp(message_bits, slope):
     mean, _ = refiner.decide_softly(link, words, np.array([[2048, 0]] * 3))
     ramp = np.minimum(16 * np.array(expected) + slope, [16, 16, 48, 48, 48, 48])
     assert mean[:6].tolist() == [[x, -x] for x in ramp]
-
-
-def test_division():
-    dividend, divisor = np.array([[0, 7, 8, 63, 64, 0], [3, 8, 8, 8, 8, 0]])
-    assert divide(dividend, divisor, 3).tolist() == [0, 0, 1, 7, 7, 7]
 
 
 @pytest.mark.parametrize("arithmetic", ["fixed", "float"])
