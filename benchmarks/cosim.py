@@ -18,7 +18,7 @@ from codedpilot_tb.scenarios import random_script
 
 RUNS: dict[str, tuple[str, dict[str, int], int]] = {
     "receiver": ("receiver", {}, 10_000),
-    "refined": ("receiver", {"refined": 1}, 2_000),
+    "refined": ("receiver", {"refined": 1}, 2_600),
     "sc-32": ("decoder", {"lanes": 32}, 10_000),
     "sc-8": ("decoder", {"lanes": 8}, 10_000),
     "list-2": ("decoder", {"list_size": 2}, 2_000),
@@ -36,6 +36,7 @@ def draw_links(seen: Counter, core: Any, rng: Any) -> Any:
         mode = matching_mode(code.length, code.coded_bits, bool(code.shortened.any()))
         scheme = "coded pilots" if drawn.pilot_bits else "baseline"
         seen.update(["links", drawn.modulation, f"B = {drawn.blocks}", mode, scheme])
+        seen[drawn.receiver.algorithm] += 1
     return link.workload_of(core, rng, links, packets=25)
 
 

@@ -113,6 +113,8 @@ def serve_common(m: Module, core: Any) -> None:
     finished = core.o.valid & core.o.ready & core.o.payload.last
     refused = Value.cast(core.o.payload.user)[:2].any()  # every status begins with a `Refusal`
     parameters = [int(settings.get(name, 0)) for name in BUILD_WORDS]
+    if not parameters[-1]:  # it reads as 0 either way, but any more logic changes the placement
+        parameters.pop()
     parameter = register(m, lookup(BUILD.word(bus, BUILD.words), parameters))
     frames, refusals, events = Signal(32), Signal(32), Signal(2)
     m.d.sync += [
