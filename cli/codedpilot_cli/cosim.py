@@ -11,7 +11,9 @@ from .output import print_json, print_outcome, status
 
 def cosim(
     directory: options.VectorDirectory,
-    more: Annotated[list[Path] | None, Argument(metavar="", hidden=True)] = None,
+    more: Annotated[
+        list[Path] | None, Argument(metavar="FILES", help="More files of --verilog.")
+    ] = None,
     core: Annotated[
         str | None,
         Option(help="decoder, receiver or transmitter. [default: the stage's, or decoder]"),
