@@ -91,7 +91,7 @@ def test_a_recording_of_the_sigmf_library(tmp_path, datatype, store):
             tar.add(tmp_path / name, name)
     for name in ("air.sigmf-data", "air.sigmf-meta", "packed.sigmf", "packed.sigmf.gz"):
         assert is_whole(tmp_path / name)
-    with pytest.raises(InputError, match="no recording of ours"):
+    with pytest.raises(InputError, match="no unedited recording"):
         write_recording(LINK, MESSAGES, tmp_path / "air")
 
 
@@ -161,6 +161,16 @@ def test_damage_is_named(tmp_path, name, damage, cause):
     with pytest.raises(InputError, match=cause) as raised:
         received(path)
     assert str(raised.value).startswith(str(path))
+
+
+@pytest.mark.parametrize("name", ["a.sigmf-meta", "a.sigmf"])
+def test_a_recording_of_ours_is_replaced_until_it_is_edited(tmp_path, name):
+    write_recording(LINK, MESSAGES[:1], path := tmp_path / name)
+    write_recording(LINK, MESSAGES, path)
+    path.write_bytes(path.read_bytes().replace(b'"packet"', b'"my one"', 1))
+    with pytest.raises(InputError, match="no unedited recording"):
+        write_recording(LINK, MESSAGES[:1], path)
+    assert is_whole(path)
 
 
 def test_a_full_disk_leaves_the_old_recording(tmp_path, monkeypatch):

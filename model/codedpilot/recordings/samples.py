@@ -24,7 +24,8 @@ class Samples:
     start: int
     count: int
     annotations: list[Annotation] = field(default_factory=list)
-    recorder: object = None
+    #: Whether we wrote it, and nothing has changed it since.
+    ours: bool = False
 
     def read(self, first: int, count: int) -> np.ndarray:
         """The stored values, as (I, Q) rows."""

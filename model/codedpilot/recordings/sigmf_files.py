@@ -21,6 +21,13 @@ META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 ARCHIVES = (ARCHIVE, *(ARCHIVE + packing for packing in (".gz", ".xz", ".zip")))
 MAX_META_BYTES = 1 << 27
 
+#: The key under which our metadata hold their own checksum, and its value while that is taken.
+SEAL, UNSEALED = "codedpilot:sha256", "-" * 64
+
+
+def sealed(text: str) -> str:
+    return text.replace(UNSEALED, hashlib.sha256(text.encode()).hexdigest())
+
 
 def pair_of(path: Path) -> tuple[Path, Path]:
     """The two files of the SigMF recording that `path` names, by either of them or their stem."""
@@ -97,6 +104,12 @@ def open_sigmf(text: str, open_data: Callable[[str | None], tuple[IO[bytes], int
     digest = str(about.get("core:sha512", "")).lower()
     if digest and digest != hashlib.file_digest(file, "sha512").hexdigest():  # type: ignore[call-overload]
         raise InputError("its samples do not match core:sha512: they are truncated or changed")
+    seal = about.get(SEAL)
+    ours = (
+        isinstance(seal, str)
+        and len(seal) == len(UNSEALED)
+        and text == sealed(text.replace(seal, UNSEALED))
+    )
     if offset:
         marks = [Annotation(start - offset, length) for start, length in marks]
-    return Samples(file, part, sum(headers), count, marks, about.get("core:recorder"))
+    return Samples(file, part, sum(headers), count, marks, ours)

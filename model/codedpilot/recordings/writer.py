@@ -18,7 +18,7 @@ from ..link.settings import Link
 from ..link.transmitter import transmit
 from .containers import open_samples
 from .datatypes import part_type, sigmf_name, to_parts, type_by_suffix
-from .sigmf_files import ARCHIVE, DATA, META, pair_of
+from .sigmf_files import ARCHIVE, DATA, META, SEAL, UNSEALED, pair_of, sealed
 
 MAX_GAP = 1 << 16
 _RECORDER = "codedpilot"
@@ -94,6 +94,7 @@ def _metadata(link: Link, about: dict, starts: range) -> bytes:
         "core:description": f"{link.summary}; one sample for each symbol",
         "core:extensions": [{"name": _RECORDER, "version": "1.0.0", "optional": True}],
         f"{_RECORDER}:settings": link_to_tables(link),
+        SEAL: UNSEALED,
     }
     mark = {"core:sample_count": link.symbols, "core:label": "packet"}
     record = {
@@ -101,7 +102,7 @@ def _metadata(link: Link, about: dict, starts: range) -> bytes:
         "captures": [{"core:sample_start": 0}],
         "annotations": [{"core:sample_start": start, **mark} for start in starts],
     }
-    return f"{SigMFFile(record).dumps()}\n".encode()
+    return sealed(f"{SigMFFile(record).dumps()}\n").encode()
 
 
 def _archive(stem: str, meta: bytes, size: int, data: Iterator[bytes]) -> Iterator[bytes]:
@@ -119,11 +120,13 @@ def _check_replaceable(files: list[Path]) -> None:
     if existing := [file for file in files if file.exists()]:
         try:
             with open_samples(files[0]) as samples:
-                ours = samples.recorder == _RECORDER
+                ours = samples.ours
         except InputError:
             ours = False
         if not ours:
-            raise InputError(f"{existing[0]} exists and is no recording of ours: name another file")
+            raise InputError(
+                f"{existing[0]} exists and is no unedited recording of ours: name another file"
+            )
 
 
 def _write_plain(path: Path, chunks: Iterator[bytes]) -> None:
