@@ -10,11 +10,10 @@ from pathlib import Path
 from codedpilot.campaign import Workers
 from codedpilot.files import write_atomically
 from codedpilot.markdown import markdown_table
-from codedpilot_hdl import AxiTop, make_core, to_verilog
+from codedpilot_hdl import make_core
 from codedpilot_tb import decoder, link
-from codedpilot_tb.runner import run_verilog
+from codedpilot_tb.runner import run_verilog, top_verilog
 from codedpilot_tb.scenarios import random_script
-from codedpilot_tb.simulators import TOP
 
 #: The core, its parameters, and how many frames it gets.
 BUILDS: dict[str, tuple[str, dict[str, int], int]] = {
@@ -45,7 +44,7 @@ def measure(name: str) -> dict[str, list[bool]]:
     script = random_script(
         core, (decoder if kind == "decoder" else link).random_workload, frames, 7
     )
-    verilog = to_verilog(AxiTop(core), TOP)
+    verilog = top_verilog(core)
     if mismatches := run_verilog(verilog, script, coverage=counts).mismatches:
         raise RuntimeError(f"{name}: {mismatches[0]}")
     lines = verilog.splitlines()

@@ -5,16 +5,13 @@ from typing import Any
 
 from codedpilot import InputError
 from codedpilot.vectors import VectorSet
-from codedpilot_hdl import AxiTop
 from codedpilot_hdl.boards.netlist import ice40_netlist
-from codedpilot_hdl.verilog import to_verilog
 
 from . import decoder, link
 from .rtl import Rtl, data_widths
-from .runner import run_verilog
+from .runner import run_verilog, top_verilog
 from .scenarios import Workload, replay, replay_gently
 from .script import Outcome
-from .simulators import TOP
 from .stages import stage_script
 
 
@@ -47,6 +44,6 @@ def cosimulate(
         design, script = core, replay_gently(golden_workload(core, vectors))
     else:
         design, script = core, replay(core, golden_workload(core, vectors), seed)
-    verilog = rtl or (ice40_netlist(design) if netlist else to_verilog(AxiTop(design), TOP))
+    verilog = rtl or (ice40_netlist(design) if netlist else top_verilog(design))
     widths = data_widths(design)
     return run_verilog(verilog, script, seed, waves, simulator=simulator, data_widths=widths)

@@ -13,8 +13,6 @@ from .verilator import build_simulator, find_verilator, preprocess
 #: The name of the module in a design that is given as text.
 TOP = "top"
 TRACE, COVERAGE = "dump.vcd", "coverage.dat"
-#: Delays are ignored, and make is not told the names of the files, which may hold spaces.
-_FOR_USERS = ("--no-timing", "--no-MMD")
 
 
 @contextmanager
@@ -31,12 +29,14 @@ def verilator(design: str | Rtl, work: Path, trace: bool, coverage: bool) -> lis
     from cocotb_tools import config
 
     find_verilator()
-    flags = ["--vpi", "-LDFLAGS", "-Lcocotb -lcocotbvpi_verilator -Wl,-rpath,cocotb"]
+    # Delays are ignored, and make is not told the names of files, which may hold spaces.
+    flags = ["--no-timing", "--no-MMD"]
+    flags += ["--vpi", "-LDFLAGS", "-Lcocotb -lcocotbvpi_verilator -Wl,-rpath,cocotb"]
     flags += ["--trace"] * trace + ["--coverage-line", "--coverage-toggle"] * coverage
     main = (config.share_dir / "lib" / "verilator" / "verilator.cpp").read_text(encoding="utf-8")
     with _blaming(design):
         if isinstance(design, Rtl):
-            top, text, flags = design.top, preprocess(design.arguments), [*flags, *_FOR_USERS]
+            top, text = design.top, preprocess(design.arguments)
         else:
             top, text = TOP, design
         # Only the ports are visible to cocotb, which leaves Verilator free to optimise the rest.

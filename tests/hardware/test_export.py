@@ -30,6 +30,7 @@ def bench(directory, tool):
     (line,) = re.findall(rf"^{tool} .*", (directory / "README.md").read_text(), re.MULTILINE)
     verilator = find_verilator()
     settings = f"CFG_CXXFLAGS_PCH_I=-include PYTHON3={sys.executable} OPT_FAST=-O0 OPT_GLOBAL=-O0"
+    settings += " VM_PARALLEL_BUILDS=0"  # one file is less work
     env = os.environ | {"VERILATOR_ROOT": str(verilator.root), "MAKEFLAGS": settings}
     env["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), env["PATH"]])
     line = re.sub("^verilator", verilator.program, line)
@@ -71,8 +72,8 @@ def test_the_bench_under_verilator(tmp_path):
     status, log = bench(directory, "verilator")
     assert status == 0 and "PASS: 10 frames" in log, log
     (directory / "data_llr.hex").unlink()
-    status, log = bench(directory, "verilator")
-    assert status != 0 and "data_llr.hex is not in this directory" in log
+    again = subprocess.run("obj_dir/bench", cwd=directory, capture_output=True, text=True)
+    assert again.returncode != 0 and "data_llr.hex is not in this directory" in again.stdout
 
 
 def test_the_command_its_c_headers_and_fusesoc(icarus, tmp_path):

@@ -41,14 +41,15 @@ CORES = {
     "small transmitter": lambda: make_core(
         "transmitter", example(arithmetic=WIDE), **SMALL, max_bits_per_symbol=4
     ),
+    # A refined build has every stage of the plain one, and is sent "paper" links too.
     "narrow": lambda: make_core(
-        "receiver", example(arithmetic=NARROW), **SMALL, lanes=2, max_bits_per_symbol=6
+        "receiver", example(arithmetic=NARROW), **SMALL, lanes=2, max_bits_per_symbol=6, refined=1
     ),
-    "wide": lambda: make_core("receiver", example(arithmetic=WIDE), **SMALL, max_blocks=8),
+    "wide": lambda: make_core(
+        "receiver", example(arithmetic=WIDE), **SMALL, lanes=4, max_blocks=8, refined=1
+    ),
     "adaptive list": lambda: make_core("receiver", **SMALL, list_size=2, adaptive=1, lanes=4),
-    "refined": lambda: make_core("receiver", refined=1),
-    "narrow refined": lambda: make_core("receiver", example(arithmetic=NARROW), **SMALL, refined=1),
-    "wide refined": lambda: make_core("receiver", example(arithmetic=WIDE), **SMALL, refined=1),
+    "refined": lambda: make_core("receiver", **SMALL | {"max_length": 256}, lanes=4, refined=1),
 }
 both_cores = pytest.mark.parametrize("name", ["receiver", "transmitter"])
 
