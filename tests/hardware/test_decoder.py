@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The decoder core under Verilator."""
 
 import itertools
