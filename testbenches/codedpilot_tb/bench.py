@@ -36,9 +36,9 @@ _ENOUGH_MISMATCHES = 10
 
 
 class Bench:
-    """The design may lack `tuser` on either stream, and `s_axil`."""
+    """A user's design has `beat_bits`. It may pad `tdata`, and lack `s_axil` or some of `tuser`."""
 
-    def __init__(self, dut: Any, seed: int, beat_bits: int) -> None:
+    def __init__(self, dut: Any, seed: int, beat_bits: int | None) -> None:
         self.dut, self.outcome, self.random = dut, Outcome(), random.Random(seed)
         self.beat_bits = beat_bits
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
@@ -123,7 +123,8 @@ class Bench:
             self.outcome.frames += 1
             user_bits = _width(self.dut, "m_axis_tuser")
             user = answer.tuser[-1] if user_bits else 0
-            if mismatch := exchange.compare(answer.tdata, self.beat_bits, user, user_bits):
+            bits, reach = (self.beat_bits, user_bits) if self.beat_bits else (self.sink.width, None)
+            if mismatch := exchange.compare(answer.tdata, bits, user, reach):
                 self.outcome.mismatches.append(mismatch)
             if len(self.outcome.mismatches) >= _ENOUGH_MISMATCHES:
                 return False
@@ -203,14 +204,13 @@ def _objections(dut: Any, data_widths: Sequence[int]) -> Iterator[str]:
 async def play_script(dut: Any) -> None:
     directory = Path(os.environ["CODEDPILOT_BENCH"])
     script, seed, widths = pickle.loads((directory / "script.pickle").read_bytes())
-    widths = widths or (1, _width(dut, "m_axis_tdata"))
-    if objections := ", and ".join(_objections(dut, widths)):
+    if widths and (objections := ", and ".join(_objections(dut, widths))):
         error = InputError(f"{dut._name} {objections}: cosim --ports prints what it needs")
         (directory / "outcome.pickle").write_bytes(pickle.dumps(error))
         return
     dut.aresetn.value = 0
     Clock(dut.aclk, _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
     await ClockCycles(dut.aclk, 2)
-    bench = Bench(dut, seed, widths[1])
+    bench = Bench(dut, seed, widths[1] if widths else None)
     await bench.play(script)
     (directory / "outcome.pickle").write_bytes(pickle.dumps(bench.outcome))

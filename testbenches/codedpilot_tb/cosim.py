@@ -45,5 +45,5 @@ def cosimulate(
     else:
         design, script = core, replay(core, golden_workload(core, vectors), seed)
     verilog = rtl or (ice40_netlist(design) if netlist else top_verilog(design))
-    widths = data_widths(design)
+    widths = data_widths(design) if rtl else None
     return run_verilog(verilog, script, seed, waves, simulator=simulator, data_widths=widths)

@@ -39,10 +39,10 @@ def top_verilog(design: Any) -> str:
 
 
 def run_script(
-    core: Any, script: Sequence[Action], seed: int = 0, waves: Path | None = None, **options: Any
+    core: Any, script: Sequence[Action], seed: int = 0, waves: Path | None = None
 ) -> Outcome:
     """Play a script against a core. `seed` draws the stalls."""
-    return run_verilog(top_verilog(core), script, seed, waves, **options)
+    return run_verilog(top_verilog(core), script, seed, waves)
 
 
 def run_verilog(
@@ -55,7 +55,7 @@ def run_verilog(
     data_widths: tuple[int, int] | None = None,
     coverage: Path | None = None,
 ) -> Outcome:
-    """`data_widths` are the bits of each `tdata` that the script uses; ports may be wider."""
+    """`data_widths` is for a user's design: the bits of each `tdata` that the script uses."""
     check_choice("simulator", simulator, SIMULATORS)
     require_extra("sim", "cocotb", "cocotbext")
     from cocotb_tools import config

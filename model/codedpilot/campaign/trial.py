@@ -139,8 +139,8 @@ def _receiver(link: Link, thread: int) -> FixedReceiver:
 def quickened(link: Link) -> Link:
     """A stand-in for searches, which tries SC before the list and so runs several times as fast.
 
-    It adds the frames that SC gets wrong and the CRC passes. With 11 bits or more those are about
-    a hundredth of the errors; a shorter CRC gets no stand-in.
+    It adds the frames that SC gets wrong and the CRC passes. With 11 bits or more that is one
+    in 2048 of SC's errors at most; a shorter CRC gets no stand-in.
     """
     if link.check.bits < 11:
         return link
