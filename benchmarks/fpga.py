@@ -27,13 +27,13 @@ from codedpilot.plotting import COLOURS, new_figure, render_png
 from codedpilot.vectors import generate_vectors
 from codedpilot_hdl import make_core
 from codedpilot_hdl.boards import BOARDS, count_xilinx, synthesize
-from codedpilot_hdl.boards.families import ECP5
-from codedpilot_hdl.boards.netlist import count_cells
+from codedpilot_hdl.exchange import Words, Workload
+from codedpilot_hdl.flow.families import ECP5
+from codedpilot_hdl.flow.netlist import count_cells
 from codedpilot_hdl.receiver.core import REFINED_STAGES, STAGES
 from codedpilot_tb import Outcome, cosimulate, decoder, link
 from codedpilot_tb.runner import run_script
-from codedpilot_tb.scenarios import Workload
-from codedpilot_tb.script import Load, Traffic, Words
+from codedpilot_tb.script import Load, Traffic
 from codedpilot_tb.stage_frames import BENCHES
 
 Rows = Iterator[list[str]]

@@ -18,7 +18,7 @@ from codedpilot import ToolError
 from codedpilot.campaign import Workers
 from codedpilot.errors import require_extra
 from codedpilot.markdown import markdown_table
-from codedpilot_hdl.tools import run_tool
+from codedpilot_hdl.flow.tools import run_tool
 from properties import PROOFS, Proof
 
 # With --presat, assumptions that contradict each other fail a proof and do not make it empty.

@@ -13,11 +13,11 @@ from codedpilot import Arithmetic
 from codedpilot_hdl import AxiTop, Decoder, DecoderBuild, make_core
 from codedpilot_hdl.decoder.lane import Lane
 from codedpilot_hdl.decoder.table import CODE_FROZEN, CODE_LENGTH
-from codedpilot_hdl.logic import delay, register, wire
+from codedpilot_hdl.parts.logic import delay, flop, wire
+from codedpilot_hdl.parts.repeater import Repeater
+from codedpilot_hdl.parts.streams import Queue, Skid, moves
+from codedpilot_hdl.parts.words import round_shift, saturate
 from codedpilot_hdl.receiver import core as receiver
-from codedpilot_hdl.receiver.words import round_shift, saturate
-from codedpilot_hdl.repeater import Repeater
-from codedpilot_hdl.streams import Queue, Skid, moves
 from codedpilot_hdl.transmitter import core as transmitter
 
 Harness = tuple[Module, list[Signal]]
@@ -73,7 +73,7 @@ def words() -> Harness:
 def holds(m: Module, valid: Value, ready: Value, payload: Any) -> Value:
     """The rule of a stream: a beat that is offered stays, unchanged, until it is taken."""
     beat = Value.cast(payload)
-    return ~delay(m, valid & ~ready) | valid & (beat == register(m, beat))
+    return ~delay(m, valid & ~ready) | valid & (beat == flop(m, beat))
 
 
 def handshake(make: Callable[[], Any]) -> Harness:
@@ -161,7 +161,7 @@ def decoder_finishes(deadline: int) -> Harness:
         Assume(bus.address == Mux(cycle < 4, CODE_FROZEN.address(), CODE_LENGTH.address())),
         Assume(bus.write == loading & (cycle[:2] == 3)),
         Assume((cycle < 4) | (bus.write_data <= 16)),
-        Assume((cycle < 5) | (bus.write_data == register(m, bus.write_data))),
+        Assume((cycle < 5) | (bus.write_data == flop(m, bus.write_data))),
         Assume(core.i.valid == ~loading & ~sent),
         Assume((beats != 7) | core.i.payload.last),
         Assume(core.o.ready),

@@ -26,7 +26,7 @@ def registers(
     from codedpilot.errors import check_choice
     from codedpilot.markdown import markdown_table
     from codedpilot_hdl import make_core
-    from codedpilot_hdl.bus.listing import c_header, markdown_rows, register_map
+    from codedpilot_hdl.flow.listing import c_header, markdown_rows, register_map
 
     from .parsing import build_parameters
 

@@ -3,9 +3,9 @@
 from .bus.axi import AxiTop
 from .cores import make_core
 from .decoder import Decoder, DecoderBuild
+from .flow.verilog import to_verilog
 from .receiver import ReceiverBuild, ReceiverCore
 from .transmitter import TransmitterBuild, TransmitterCore
-from .verilog import to_verilog
 
 __all__ = [
     "AxiTop",

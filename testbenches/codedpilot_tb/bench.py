@@ -25,8 +25,9 @@ from cocotbext.axi import (
 
 from codedpilot import InputError
 from codedpilot_hdl.bus.registers import Write
+from codedpilot_hdl.exchange import Exchange, Mismatch, Outcome
 
-from .script import Action, Check, Exchange, Load, Mismatch, Outcome, Traffic
+from .script import Action, Check, Load, Traffic
 
 _PERIOD_NS = 10
 #: A core that is silent for this many cycles, beyond 50 for each input beat, has hung.

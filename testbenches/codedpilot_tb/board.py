@@ -9,9 +9,9 @@ from codedpilot.vectors import VectorSet
 from codedpilot_hdl.bus.bridge import BAUD, Tag, byte_count
 from codedpilot_hdl.bus.registers import BUILD, BUILD_WORDS, IDENTITY, Write
 from codedpilot_hdl.cores import core_from_registers
+from codedpilot_hdl.exchange import Exchange, Mismatch, Outcome
 
 from .cosim import golden_workload
-from .script import Exchange, Mismatch, Outcome
 
 #: More zeros than any record is long. They complete a record that an earlier host left half sent.
 _FLUSH = bytes(64)

@@ -5,13 +5,13 @@ from typing import Any
 
 from codedpilot import InputError
 from codedpilot.vectors import VectorSet
-from codedpilot_hdl.boards.netlist import ice40_netlist
+from codedpilot_hdl.exchange import Outcome, Workload
+from codedpilot_hdl.flow.netlist import ice40_netlist
 
 from . import decoder, link
 from .rtl import Rtl, data_widths
 from .runner import run_verilog, top_verilog
-from .scenarios import Workload, replay, replay_gently
-from .script import Outcome
+from .scenarios import replay, replay_gently
 from .stages import stage_script
 
 

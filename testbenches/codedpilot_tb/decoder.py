@@ -9,10 +9,10 @@ from codedpilot.crc import CRCS
 from codedpilot.fixed.words import largest
 from codedpilot.vectors import VectorSet
 from codedpilot_hdl import Decoder
-from codedpilot_hdl.crc import REMAINDER_BITS
+from codedpilot_hdl.exchange import NO_REFUSAL, Exchange, Words, Workload, pack
+from codedpilot_hdl.parts.crc import REMAINDER_BITS
 
-from .scenarios import NO_REFUSAL, Workload, shuffle_together
-from .script import Exchange, Words, pack
+from .scenarios import shuffle_together
 
 
 def exchange(

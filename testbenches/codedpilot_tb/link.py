@@ -10,9 +10,9 @@ from codedpilot.crc import CRCS
 from codedpilot.modulation import MODULATIONS
 from codedpilot.vectors import VectorSet
 from codedpilot.vectors.corners import corner_packets
+from codedpilot_hdl.exchange import NO_REFUSAL, Exchange, Words, Workload, pack
 
-from .scenarios import NO_REFUSAL, Workload, shuffle_together
-from .script import Exchange, Words, pack
+from .scenarios import shuffle_together
 
 #: One frame's words by the name of their stage.
 Frame = Callable[[str], np.ndarray]

@@ -9,7 +9,7 @@ from amaranth import Shape, Value
 from amaranth.lib import data
 
 from codedpilot import InputError
-from codedpilot_hdl.verilog import check_name
+from codedpilot_hdl.flow.verilog import check_name
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,12 @@ from codedpilot.errors import check_choice, require_extra
 from codedpilot.files import open_atomically
 from codedpilot_hdl import AxiTop
 from codedpilot_hdl.cores import CORES
-from codedpilot_hdl.tools import run_tool
-from codedpilot_hdl.verilog import to_verilog
+from codedpilot_hdl.exchange import Outcome
+from codedpilot_hdl.flow.tools import run_tool
+from codedpilot_hdl.flow.verilog import to_verilog
 
 from .rtl import Rtl
-from .script import Action, Outcome
+from .script import Action
 from .simulators import COVERAGE, SIMULATORS, TOP, TRACE
 
 #: What our traces begin with: Verilator's own mark, or one that we put in front of Icarus's.

@@ -3,24 +3,15 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from codedpilot_hdl.bus.registers import BUILD, FRAMES, IDENTITY, REFUSED, Write, identity_word
+from codedpilot_hdl.bus.registers import BUILD, FRAMES, IDENTITY, REFUSED, identity_word
 from codedpilot_hdl.decoder.build import Refusal
+from codedpilot_hdl.exchange import NO_REFUSAL, Exchange, Words, Workload
 
-from .script import Action, Check, Exchange, Load, Traffic, Words
-
-
-class Workload(NamedTuple):
-    """Register writes that load a core's tables, and good frames for them."""
-
-    writes: Sequence[Write]
-    exchanges: Sequence[Exchange]
-
-
-NO_REFUSAL = Words.of("refusal", 0, 2)
+from .script import Action, Check, Load, Traffic
 
 
 def shuffle_together(workloads: Sequence[Workload], rng: np.random.Generator) -> Workload:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from codedpilot import InputError, ToolError
-from codedpilot_hdl.tools import find_tool, run_tool
+from codedpilot_hdl.flow.tools import find_tool, run_tool
 
 from .rtl import Rtl
 from .verilator import build_simulator, find_verilator, preprocess

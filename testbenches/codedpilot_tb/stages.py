@@ -10,14 +10,15 @@ from amaranth import Shape
 from codedpilot import InputError
 from codedpilot.errors import check_choice
 from codedpilot.vectors import VectorSet
+from codedpilot_hdl.exchange import IGNORED, Exchange, Words, Workload
 from codedpilot_hdl.receiver.core import REFINED_STAGES
 from codedpilot_hdl.receiver.core import STAGES as RECEIVER_STAGES
 from codedpilot_hdl.transmitter.core import STAGES as TRANSMITTER_STAGES
 
 from . import decoder
 from .link import frame_of
-from .scenarios import Workload, replay_gently
-from .script import IGNORED, Action, Exchange, Words
+from .scenarios import replay_gently
+from .script import Action
 from .stage_frames import BENCHES, BLIND, AtEnd, Fields
 
 #: The decoder core on the frames of one code alone.

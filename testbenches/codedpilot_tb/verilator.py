@@ -16,7 +16,7 @@ from platformdirs import user_cache_path
 
 from codedpilot import ToolError
 from codedpilot.files import write_atomically
-from codedpilot_hdl.tools import find_tool, run_tool
+from codedpilot_hdl.flow.tools import find_tool, run_tool
 
 #: The oldest release that cocotb 2.1 compiles with.
 _OLDEST = (5, 36)

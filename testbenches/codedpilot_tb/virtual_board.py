@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from codedpilot_hdl.bus.bridge import UartBridge
-from codedpilot_hdl.verilog import to_verilog
+from codedpilot_hdl.flow.verilog import to_verilog
 
 from .verilator import build_simulator
 

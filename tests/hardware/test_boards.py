@@ -9,8 +9,8 @@ import serial
 from codedpilot import Arithmetic, InputError
 from codedpilot.vectors import load_vectors
 from codedpilot_hdl import make_core
+from codedpilot_hdl.board.clocks import Ecp5Pll, Ice40Pll, nearest_clock
 from codedpilot_hdl.boards import BOARDS, count_xilinx, find_board
-from codedpilot_hdl.boards.clocks import Ecp5Pll, Ice40Pll, nearest_clock
 from codedpilot_tb import cosimulate
 from codedpilot_tb.virtual_board import virtual_board
 from support import SMALL_SET, example, run, run_json

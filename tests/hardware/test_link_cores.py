@@ -10,13 +10,14 @@ from codedpilot import Arithmetic, InputError, Link, Receiver, fixed
 from codedpilot.fixed.words import wrap
 from codedpilot.vectors import generate_vectors, load_vectors
 from codedpilot_hdl import ReceiverBuild, ReceiverCore, make_core
+from codedpilot_hdl.exchange import Exchange, Words, pack
 from codedpilot_hdl.link import table
 from codedpilot_hdl.receiver.core import REFINED_STAGES
 from codedpilot_tb import cosimulate
 from codedpilot_tb.link import golden_workload, link_workload, random_workload
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
-from codedpilot_tb.script import Exchange, Load, Traffic, Words, pack
+from codedpilot_tb.script import Load, Traffic
 from codedpilot_tb.stage_frames import BENCHES
 from support import REFINED_SET, ROOT, SMALL_SET, example, gaussian
 

@@ -6,7 +6,7 @@ from amaranth import ClockDomain, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import delay
+from ..parts.logic import delay
 from .registers import ADDRESS_BITS
 
 OKAY, SLVERR = 0, 2

@@ -7,8 +7,8 @@ from amaranth import Cat, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import delay, lookup
-from ..streams import moves
+from ..parts.logic import delay, lookup
+from ..parts.streams import moves
 from .uart import UartReceiver, UartTransmitter
 
 BAUD = 1_000_000

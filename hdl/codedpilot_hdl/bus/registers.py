@@ -7,7 +7,7 @@ from amaranth import Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import log2, lookup, register, select
+from ..parts.logic import flop, log2, lookup, select
 
 ADDRESS_BITS = 20
 
@@ -115,7 +115,7 @@ def serve_common(m: Module, core: Any) -> None:
     parameters = [int(settings.get(name, 0)) for name in BUILD_WORDS]
     if not parameters[-1]:  # it reads as 0 either way, but any more logic changes the placement
         parameters.pop()
-    parameter = register(m, lookup(BUILD.word(bus, BUILD.words), parameters))
+    parameter = flop(m, lookup(BUILD.word(bus, BUILD.words), parameters))
     frames, refusals, events = Signal(32), Signal(32), Signal(2)
     m.d.sync += [
         events[0].eq(finished),

@@ -6,7 +6,7 @@ from typing import Any
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import memory
 
-from ..logic import log2
+from ..parts.logic import log2
 from .registers import Register
 
 

@@ -5,9 +5,9 @@ from typing import Any
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream
 
-from ..crc import REMAINDER_BITS, advance_crc
-from ..logic import register, wire
-from ..streams import buffered, feed, fork, moves, project, starts_frame
+from ..parts.crc import REMAINDER_BITS, advance_crc
+from ..parts.logic import flop, wire
+from ..parts.streams import buffered, feed, fork, moves, project, starts_frame
 from .build import DecoderBuild
 from .scl.history import CHECK
 
@@ -81,7 +81,7 @@ def _judge(m: Module, answer: Any, judging: Any) -> Any:
     """One flag for each answer of SC: whether it stands. A refusal does."""
     verdicts, remainder, running = stream.Signature(1).create(), Signal(REMAINDER_BITS), Signal()
     terms = judging.payload
-    refused = register(m, answer.payload.user.as_value().any(), enable=moves(answer))
+    refused = flop(m, answer.payload.user.as_value().any(), enable=moves(answer))
     m.d.comb += [
         answer.ready.eq(running),
         verdicts.payload.eq(refused | terms.allowed & (remainder == 0)),

@@ -11,7 +11,7 @@ from codedpilot.fixed.decoder import rules
 from codedpilot.polar.rules import Rules
 from codedpilot.polar.tree import MAX_LENGTH
 
-from ..logic import log2
+from ..parts.logic import log2
 
 MIN_LENGTH = 4
 #: The frozen set is stored in words of this many bits, and no node may span two.

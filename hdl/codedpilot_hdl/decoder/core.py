@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from ..bus.registers import BUS, Write, serve_common
 from ..bus.tables import Tables
-from ..crc import CRC_NUMBER_BITS, CRC_NUMBERS, REMAINDER_BITS
-from ..logic import log2, wire
-from ..streams import buffered, feed, fork, frames, project, starts_frame
+from ..parts.crc import CRC_NUMBER_BITS, CRC_NUMBERS, REMAINDER_BITS
+from ..parts.logic import log2, wire
+from ..parts.streams import buffered, feed, fork, frames, project, starts_frame
 from .adaptive import join_adaptive
 from .build import DecoderBuild
 from .loader import Loader, llr_stream

@@ -6,7 +6,7 @@ from amaranth import Cat, Module
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import log2, register
+from ..parts.logic import flop, log2
 from .build import DecoderBuild, llr_word
 from .lane import Lane
 from .loader import channel_port
@@ -84,6 +84,6 @@ class Datapath(wiring.Component):
         """Hold the LLRs of a leaf as the lanes produce them, in one word or in several."""
         words, step = max(len(llrs) // len(results), 1), self.fetching
         for word in range(words):
-            mine = register(m, step.compute & (step.word[: log2(words)] == word))
+            mine = flop(m, step.compute & (step.word[: log2(words)] == word))
             for llr, result in zip(list(llrs)[word * len(results) :], results, strict=False):
-                m.d.comb += llr.eq(register(m, result, enable=mine))
+                m.d.comb += llr.eq(flop(m, result, enable=mine))

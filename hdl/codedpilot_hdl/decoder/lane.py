@@ -6,7 +6,7 @@ from amaranth import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import wire
+from ..parts.logic import wire
 from .build import llr_layout
 
 

@@ -6,8 +6,8 @@ from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import log2, lookup, register, wire
-from ..streams import Queue, frames, moves
+from ..parts.logic import flop, log2, lookup, wire
+from ..parts.streams import Queue, frames, moves
 from .build import DecoderBuild, Refusal, llr_word
 from .table import level_port
 
@@ -77,8 +77,8 @@ class Loader(wiring.Component):
             m.d.sync += valid.eq(self.i.valid)
         with m.If(moves(self.i)):
             m.d.sync += starts.eq(self.i.payload.last)
-        beat = register(m, self.i.payload, enable=self.i.ready)
-        first = register(m, starts, enable=self.i.ready)
+        beat = flop(m, self.i.payload, enable=self.i.ready)
+        first = flop(m, starts, enable=self.i.ready)
         level = self.level.data
 
         full, refusals = Signal(2), Signal(data.ArrayLayout(Refusal, 2))
@@ -122,12 +122,12 @@ class Loader(wiring.Component):
     ) -> None:
         build, bits = self._build, self._build.arithmetic.llr_bits
         columns = build.lanes // build.beat
-        padded = register(m, self.level.data <= build.padded_level)
-        word = register(m, Cat(to_sign_magnitude(llr, bits) for llr in llrs))
+        padded = flop(m, self.level.data <= build.padded_level)
+        word = flop(m, Cat(to_sign_magnitude(llr, bits) for llr in llrs))
         within_half = Mux(self.level.data <= build.padded_level, last_count, last_count >> 1)
-        index = register(m, count & within_half, len(count) - 1)
-        second = register(m, (count & last_count & ~within_half).any())
-        write, buffer = register(m, taken), register(m, writing)
+        index = flop(m, count & within_half, len(count) - 1)
+        second = flop(m, (count & last_count & ~within_half).any())
+        write, buffer = flop(m, taken), flop(m, writing)
 
         for name, wanted, value in (
             ("a", ~second, Mux(padded, 0, word)),

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
-from ..logic import log2, register, select, wire
+from ..parts.logic import flop, log2, select, wire
 from .build import DecoderBuild, llr_word
 
 
@@ -20,7 +20,7 @@ def tree_heads(
     heads = [row[0]]
     for level in range(log2(len(row))):
         if level and level % levels_per_cycle == 0:
-            row = [register(m, item) for item in row]
+            row = [flop(m, item) for item in row]
         row = [combine(a, b, level) for a, b in zip(row[0::2], row[1::2], strict=True)]
         heads.append(row[0])
     return heads
@@ -50,7 +50,7 @@ class NodeDecider(wiring.Component):
         hard = wire(m, Cat(llr.negative & llr.magnitude.any() for llr in self.llr))
 
         def chosen(kind: Kind, level: int) -> Value:
-            return register(m, (self.kind == kind) & (self.level == level))
+            return flop(m, (self.kind == kind) & (self.level == level))
 
         repeated = select(
             (chosen(Kind.REPETITION, level), negative)
@@ -61,7 +61,7 @@ class NodeDecider(wiring.Component):
             for level, weakest in enumerate(self._weakest(m, limits.parity))
             if level >= 2
         )
-        own = Mux(register(m, self.kind == Kind.REPETITION), 0, hard)
+        own = Mux(flop(m, self.kind == Kind.REPETITION), 0, hard)
         m.d.comb += self.codeword.eq(own ^ flips | wire(m, repeated).replicate(len(hard)))
         return m
 

@@ -8,9 +8,9 @@ from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
-from ..bits import BitPacker
-from ..logic import log2, lookup, polar_transform, wire
-from ..streams import frames
+from ..parts.bits import BitPacker
+from ..parts.logic import log2, lookup, polar_transform, wire
+from ..parts.streams import frames
 from .build import Refusal
 
 BYTE_STREAM = frames(8, Refusal)

@@ -6,7 +6,7 @@ from amaranth import Module, Mux
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..streams import Queue
+from ..parts.streams import Queue
 from .build import DecoderBuild
 from .datapath import Datapath
 from .loader import channel_port

@@ -8,8 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
-from ..logic import bit_length, log2, lookup, register, select, wire
-from ..streams import Queue
+from ..parts.logic import bit_length, flop, log2, lookup, select, wire
+from ..parts.streams import Queue
 from .build import MASK_BITS, DecoderBuild
 from .loader import job_stream
 from .table import frozen_port
@@ -60,7 +60,7 @@ class Scanner(wiring.Component):
         mask, tag = self._fetch(m, advance)
         found, found_shapes = self._classify(m, mask, tag.level)
         starts, held = Signal(self._chunk), Signal.like(tag)
-        shapes = register(m, found_shapes, data.ArrayLayout(_SHAPE, self._chunk), advance)
+        shapes = flop(m, found_shapes, data.ArrayLayout(_SHAPE, self._chunk), advance)
         lowest = wire(m, Cat(starts[i] & ~starts[:i].any() for i in range(self._chunk)))
         m.d.comb += advance.eq(queue.room & ~(starts & ~lowest).any())
         with m.If(advance):
@@ -70,9 +70,9 @@ class Scanner(wiring.Component):
 
         picked = Signal()
         m.d.sync += picked.eq(queue.room & (starts.any() | held.valid & held.end))
-        shape = register(m, select(zip(lowest, shapes, strict=True)), _SHAPE)
+        shape = flop(m, select(zip(lowest, shapes, strict=True)), _SHAPE)
         position = wire(m, select(zip(lowest, range(self._chunk), strict=True)), log2(self._chunk))
-        self._describe(m, queue.i, picked, register(m, held), register(m, position), shape)
+        self._describe(m, queue.i, picked, flop(m, held), flop(m, position), shape)
         return m
 
     def _fetch(self, m: Module, advance: Value) -> tuple[Value, Any]:
@@ -100,7 +100,7 @@ class Scanner(wiring.Component):
             m.d.sync += later.eq(tag)
         beyond = Cat(tag.level < i.bit_length() for i in range(self._chunk))
         mask = self.frozen.data.word_select(tag.index[:parts], self._chunk) | beyond
-        return register(m, mask, enable=advance), later
+        return flop(m, mask, enable=advance), later
 
     def _classify(self, m: Module, frozen: Value, code_level: Value) -> tuple[Value, Value]:
         """`polar.tree.classify` for every node of a chunk at once."""

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
-from ..logic import log2, lookup, select
+from ..parts.logic import log2, lookup, select
 from .build import DecoderBuild, Refusal
 from .scanner import leaf_layout
 

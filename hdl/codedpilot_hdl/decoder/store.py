@@ -6,7 +6,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import follow, log2, lookup, register, select, wire
+from ..parts.logic import flop, follow, log2, lookup, select, wire
 from .build import DecoderBuild, llr_word
 from .sequencer import step_layout, words_at
 
@@ -46,11 +46,11 @@ def second_half(m: Module, word: Any, level_early: Value) -> Value:
     `level_early` is the node's level, a cycle ahead.
     """
     top = log2(len(word))
-    at = {level: register(m, level_early == level) for level in range(1, top + 1)}
+    at = {level: flop(m, level_early == level) for level in range(1, top + 1)}
     lanes = []
     for lane in range(len(word)):
         moved = [(at[n], word[lane + (1 << n - 1)]) for n in at if lane < 1 << n - 1]
-        stays = register(m, level_early > top) if moved else 1
+        stays = flop(m, level_early > top) if moved else 1
         lanes.append(select([*moved, (stays, word[lane])]))
     return Cat(lanes)
 
@@ -91,9 +91,9 @@ class LlrStore(wiring.Component):
         m = Module()
         build, issued = self._build, self.issued
         row = wire(m, read_row(build, issued), range(store_depth(build)))
-        place_next = register(m, write_place(m, build, issued))
-        place = register(m, place_next)
-        from_root, level = register(m, issued.from_root), register(m, issued.level)
+        place_next = flop(m, write_place(m, build, issued))
+        place = flop(m, place_next)
+        from_root, level = flop(m, issued.from_root), flop(m, issued.level)
         written = {
             "a": [Value.cast(word) for word in self.result],
             "b": [wire(m, second_half(m, word, level)) for word in self.result],
@@ -101,13 +101,13 @@ class LlrStore(wiring.Component):
 
         for half, values in written.items():
             stored = [self._ram(m, value, place.row, place[half], row) for value in values]
-            forward = register(m, place_next[half] & (place_next.row == row) & ~issued.from_root)
+            forward = flop(m, place_next[half] & (place_next.row == row) & ~issued.from_root)
             root = widen(getattr(self, f"root_{half}"), build.arithmetic.decoder_bits)
             for operand, value, source in zip(
                 getattr(self, half), values, self.sources, strict=True
             ):
                 fetched = Mux(from_root, root, follow(stored, source))
-                m.d.comb += operand.eq(register(m, Mux(forward, value, fetched)))
+                m.d.comb += operand.eq(flop(m, Mux(forward, value, fetched)))
         return m
 
     def _ram(self, m: Module, value: Value, write_row: Value, enable: Value, row: Value) -> Value:

@@ -6,7 +6,7 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..logic import delay, log2, register, select, wire, within
+from ..parts.logic import delay, flop, log2, select, wire, within
 from .build import DecoderBuild
 from .sequencer import step_layout
 
@@ -38,9 +38,9 @@ class PartialSums(wiring.Component):
         build, step, size = self._build, self.step, self._build.node_size
         lanes, half = build.lanes, build.max_length // 2
 
-        offset = register(m, step.offset[log2(size) :])
-        reached = [register(m, within(i, offset)) for i in range(half // size)]
-        m.d.comb += self.decided.eq(register(m, self._spread(m)))
+        offset = flop(m, step.offset[log2(size) :])
+        reached = [flop(m, within(i, offset)) for i in range(half // size)]
+        m.d.comb += self.decided.eq(flop(m, self._spread(m)))
         update = wire(m, Cat(Mux(flag, self.decided, 0) for flag in reached))
 
         def accumulate(bits: int, clear_next: Value) -> Value:
@@ -54,12 +54,11 @@ class PartialSums(wiring.Component):
         row = wire(m, sibling >> log2(lanes) | step.word, range(build.rows))
         is_large = step.after_leaf & (step.level >= log2(lanes))
         sources = [
-            (register(m, is_large & (row == i)), large.word_select(i, lanes))
-            for i in range(build.rows)
+            (flop(m, is_large & (row == i)), large.word_select(i, lanes)) for i in range(build.rows)
         ]
         for level in range(log2(lanes)):
             small = accumulate(1 << level, step.end | step.after_leaf & (step.level >= level))
-            sources.append((register(m, step.after_leaf & (step.level == level)), small))
+            sources.append((flop(m, step.after_leaf & (step.level == level)), small))
         # The newest leaf is not in the arrays yet when the first word after it is computed.
         m.d.comb += self.left_bits.eq(select(sources) ^ update[:lanes])
         return m

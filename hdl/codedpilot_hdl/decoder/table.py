@@ -13,8 +13,8 @@ from codedpilot.errors import check_choice, check_integer
 from codedpilot.polar.code import as_frozen
 
 from ..bus.registers import BUS, COMMON, Register, Write
-from ..crc import CRC_LEGEND, CRC_NUMBER_BITS, CRC_NUMBERS
-from ..logic import log2, register, select
+from ..parts.crc import CRC_LEGEND, CRC_NUMBER_BITS, CRC_NUMBERS
+from ..parts.logic import flop, log2, select
 from .build import MASK_BITS, MIN_LENGTH, DecoderBuild
 
 CODE_LENGTH = Register(
@@ -97,10 +97,8 @@ class CodeTable(wiring.Component):
         bus, codes = self.bus, self._build.codes
         words = self._build.max_length // MASK_BITS
         levels = range(log2(MIN_LENGTH), self._build.levels + 1)
-        level = register(m, select((bus.write_data == 1 << n, n) for n in levels), 4)
-        at_length = CODE_LENGTH.decode(m, bus, codes) & (
-            level.any() | register(m, bus.write_data == 0)
-        )
+        level = flop(m, select((bus.write_data == 1 << n, n) for n in levels), 4)
+        at_length = CODE_LENGTH.decode(m, bus, codes) & (level.any() | flop(m, bus.write_data == 0))
         at_frozen = CODE_FROZEN.decode(m, bus, codes, words)
         slot = CODE_LENGTH.slot(bus, codes)
         m.d.comb += bus.writable.eq(at_length | at_frozen)

@@ -11,7 +11,7 @@ from codedpilot.link.settings import MAX_PILOT_SYMBOLS, MAX_SYMBOLS
 from codedpilot.nr.construction import MAX_CODED_BITS
 from codedpilot.polar.tree import MAX_LENGTH
 
-from ..logic import log2
+from ..parts.logic import log2
 
 
 @dataclass(frozen=True, kw_only=True)

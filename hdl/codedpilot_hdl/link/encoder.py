@@ -6,9 +6,9 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data
 
 from ..bus.tables import Tables
-from ..logic import delay, log2, register, within
-from ..pipeline import Pipeline
-from ..streams import frames, moves
+from ..parts.logic import delay, flop, log2, within
+from ..parts.pipeline import Pipeline
+from ..parts.streams import frames, moves
 from . import table
 from .build import LinkBuild
 from .stage import Stage
@@ -46,8 +46,8 @@ class Encoder(Stage):
             last_bit = tables.setting(table.CODED_BITS, log2(self._most), slot)
         m.d.comb += [
             self.i.ready.eq(loading),
-            requests.payload.user.eq(register(m, self.i.payload.user, enable=loading)),
-            requests.payload.last.eq(count == register(m, last_bit, enable=loading)),
+            requests.payload.user.eq(flop(m, self.i.payload.user, enable=loading)),
+            requests.payload.last.eq(count == flop(m, last_bit, enable=loading)),
         ]
         for channel in (self.i, requests):
             with m.If(moves(channel)):
@@ -79,9 +79,9 @@ class Encoder(Stage):
     def _absorb(self, m: Module, tables: Tables, count: Value, emptied: Value) -> Value:
         indices = table.PILOT_INDICES if self._pilot else table.DATA_INDICES
         bits, beat = log2(self._length), self.i.payload
-        index = register(m, tables.entry(indices, bits, self._length, beat.user.slot, count))
+        index = flop(m, tables.entry(indices, bits, self._length, beat.user.slot, count))
         one = delay(m, moves(self.i) & beat.data.bit, 2)
-        columns = register(m, Cat(within(i, index) for i in range(_ROW)))
+        columns = flop(m, Cat(within(i, index) for i in range(_ROW)))
         rows = delay(m, Cat(one & within(i, index) for i in range(0, self._length, _ROW)))
         codeword = Signal(self._length)
         update = Cat(Mux(row, columns, 0) for row in rows)

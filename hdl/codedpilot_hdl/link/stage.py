@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..bus.registers import BUS
 from ..bus.tables import Tables
-from ..streams import frames
+from ..parts.streams import frames
 from .build import LinkBuild
 
 

@@ -11,8 +11,8 @@ from codedpilot.link.pilot import known_pilot
 from codedpilot.polar.code import Code
 
 from ..bus.registers import Register, Write
-from ..crc import CRC_LEGEND, CRC_NUMBERS
-from ..logic import log2
+from ..parts.crc import CRC_LEGEND, CRC_NUMBERS
+from ..parts.logic import log2
 from .build import LinkBuild
 
 

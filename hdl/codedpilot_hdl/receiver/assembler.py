@@ -4,13 +4,13 @@ from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal
 
-from ..bits import PIECE, BitPacker
-from ..crc import CRC_NUMBER_BITS, REMAINDER_BITS, advance_crc
 from ..link import table
 from ..link.build import LinkBuild
 from ..link.stage import Stage
-from ..logic import register
-from ..streams import buffered, feed, has_space
+from ..parts.bits import PIECE, BitPacker
+from ..parts.crc import CRC_NUMBER_BITS, REMAINDER_BITS, advance_crc
+from ..parts.logic import flop
+from ..parts.streams import buffered, feed, has_space
 
 
 class Assembler(Stage):
@@ -29,8 +29,8 @@ class Assembler(Stage):
         source = buffered(m, packer.o)
         beat, out, idle = source.payload, self.o.payload, Signal()
         last_bit = tables.setting(table.MESSAGE_BITS, self.build.message_index_bits, beat.user.slot)
-        mask = register(m, Cat(last_bit[:3] >= i for i in range(8)), enable=idle)
-        crc = register(m, tables.setting(table.CRC, CRC_NUMBER_BITS, beat.user.slot), enable=idle)
+        mask = flop(m, Cat(last_bit[:3] >= i for i in range(8)), enable=idle)
+        crc = flop(m, tables.setting(table.CRC, CRC_NUMBER_BITS, beat.user.slot), enable=idle)
         left, remainder, complete = Signal(len(last_bit) - 3), Signal(REMAINDER_BITS), Signal()
 
         space = has_space(m, self.o)

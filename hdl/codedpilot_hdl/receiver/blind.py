@@ -9,10 +9,10 @@ from codedpilot.fixed.constants import FRACTION_BITS
 from ..link import table
 from ..link.build import LinkBuild, complex_word
 from ..link.stage import Stage
-from ..logic import bit_length, log2
-from ..pipeline import Pipeline
+from ..parts.logic import bit_length, log2
+from ..parts.pipeline import Pipeline
+from ..parts.words import round_shift, scale_to_llr, shift_to_fit
 from .cordic import cordic
-from .words import round_shift, scale_to_llr, shift_to_fit
 
 
 def radius_bits(build: LinkBuild) -> int:

@@ -7,9 +7,9 @@ from amaranth import Cat, Module, Value, signed
 from codedpilot import Arithmetic
 from codedpilot.fixed.constants import arctangents
 
-from ..logic import wire
-from ..pipeline import Pipeline
-from .words import negate_if
+from ..parts.logic import wire
+from ..parts.pipeline import Pipeline
+from ..parts.words import negate_if
 
 
 def cordic(

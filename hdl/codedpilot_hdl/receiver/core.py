@@ -11,15 +11,15 @@ from codedpilot import Link
 
 from ..bus.registers import BUS, Write, serve_common
 from ..bus.tables import Tables
-from ..crc import CRC_NUMBER_BITS, REMAINDER_BITS, advance_crc
 from ..decoder.build import Refusal
 from ..decoder.table import REGISTERS, code_writes
 from ..link import table
 from ..link.build import PORT_SAMPLE
 from ..link.encoder import Encoder, Labeller
 from ..link.stage import Stage
-from ..logic import wire
-from ..streams import accompany, buffered, feed, fork, frames, moves, project, starts_frame
+from ..parts.crc import CRC_NUMBER_BITS, REMAINDER_BITS, advance_crc
+from ..parts.logic import wire
+from ..parts.streams import accompany, buffered, feed, fork, frames, moves, project, starts_frame
 from .assembler import Assembler
 from .blind import Derotator, MagnitudeEstimator, PilotDemapper, ToPolar, Vvpe
 from .build import PACKETS_IN_FLIGHT, ReceiverBuild

@@ -7,11 +7,11 @@ from amaranth import Cat, Module, Mux, Value, signed
 from ..link import table
 from ..link.build import complex_word
 from ..link.stage import Stage
-from ..logic import wire
-from ..pipeline import Pipeline
+from ..parts.logic import wire
+from ..parts.pipeline import Pipeline
+from ..parts.words import negate_if, scale_to_llr
 from .build import ReceiverBuild
 from .estimator import SHIFT_BITS
-from .words import negate_if, scale_to_llr
 
 
 class Demapper(Stage):

@@ -8,9 +8,9 @@ from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 
-from ..logic import wire
-from ..pipeline import Pipeline
-from ..streams import moves, project
+from ..parts.logic import wire
+from ..parts.pipeline import Pipeline
+from ..parts.streams import moves, project
 
 
 def _try_subtracting(m: Module, rest: Value, divisor: Value) -> tuple[Value, Value]:

@@ -14,10 +14,10 @@ from codedpilot.fixed.constants import (
 from ..link import table
 from ..link.build import complex_word
 from ..link.stage import Stage
-from ..logic import log2
-from ..pipeline import Pipeline
+from ..parts.logic import log2
+from ..parts.pipeline import Pipeline
+from ..parts.words import negate_if, round_shift, saturate, shift_to_fit
 from .build import ReceiverBuild
-from .words import negate_if, round_shift, saturate, shift_to_fit
 
 SHIFT_BITS = 6
 

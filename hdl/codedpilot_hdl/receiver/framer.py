@@ -8,9 +8,9 @@ from ..decoder.build import Refusal
 from ..link import table
 from ..link.build import PORT_SAMPLE, LinkBuild, complex_word
 from ..link.stage import Stage
-from ..logic import log2, register
-from ..streams import has_space
-from .words import saturate
+from ..parts.logic import flop, log2
+from ..parts.streams import has_space
+from ..parts.words import saturate
 
 
 class Framer(Stage):
@@ -32,13 +32,13 @@ class Framer(Stage):
         idle = Signal()
 
         def snapshot(setting: Any, count: int) -> Any:
-            return register(m, tables.setting(setting, log2(count), beat.user.slot), enable=idle)
+            return flop(m, tables.setting(setting, log2(count), beat.user.slot), enable=idle)
 
-        slot, loaded = register(m, beat.user.slot, enable=idle), snapshot(table.LOADED, 2)
+        slot, loaded = flop(m, beat.user.slot, enable=idle), snapshot(table.LOADED, 2)
         last_block = snapshot(table.BLOCKS, build.max_blocks)
         long_blocks = snapshot(table.LONG_BLOCKS, build.max_blocks)
         pilots = tables.setting(table.PILOT_SYMBOLS, log2(build.max_pilot_symbols), beat.user.slot)
-        last_pilot = register(m, pilots, enable=idle)
+        last_pilot = flop(m, pilots, enable=idle)
         last_data = snapshot(table.DATA_SYMBOLS, build.max_symbols)
 
         block, in_pilot, ended = Signal(range(build.max_blocks)), Signal(), Signal()

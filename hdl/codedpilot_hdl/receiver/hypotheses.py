@@ -9,10 +9,10 @@ from codedpilot.link.receiver import MAX_HYPOTHESES
 from ..link import table
 from ..link.build import LinkBuild, complex_word
 from ..link.stage import Stage
-from ..logic import log2
-from ..pipeline import Pipeline
-from ..repeater import Repeater
-from ..streams import accompany, buffered, feed, fork, moves, project
+from ..parts.logic import log2
+from ..parts.pipeline import Pipeline
+from ..parts.repeater import Repeater
+from ..parts.streams import accompany, buffered, feed, fork, moves, project
 from .blind import radius_bits
 
 _TRIAL_BITS = log2(MAX_HYPOTHESES)

@@ -10,11 +10,11 @@ from codedpilot.fixed.words import largest
 from ..bus.tables import Tables
 from ..link import table
 from ..link.stage import Stage
-from ..logic import delay, log2, register, wire
-from ..pipeline import Pipeline
-from ..streams import frames, moves, starts_frame
+from ..parts.logic import delay, flop, log2, wire
+from ..parts.pipeline import Pipeline
+from ..parts.streams import frames, moves, starts_frame
+from ..parts.words import saturate
 from .build import ReceiverBuild
-from .words import saturate
 
 
 class RateRecovery(Stage):
@@ -49,7 +49,7 @@ class RateRecovery(Stage):
         with m.If(first):
             m.d.sync += last_position.eq(Cat(level > i for i in range(len(last_position))))
         shortened = 0 if self._pilot else tables.setting(table.SHORTENED, 1, beat.user.slot)
-        unsent = register(m, Mux(shortened, largest(self.arithmetic.llr_bits), 0), enable=first)
+        unsent = flop(m, Mux(shortened, largest(self.arithmetic.llr_bits), 0), enable=first)
         m.d.comb += self.i.ready.eq(loading)
         with m.If(moves(self.i) & beat.last):
             m.d.sync += loading.eq(0)
@@ -60,7 +60,7 @@ class RateRecovery(Stage):
         p = Pipeline(m, rows, self.o)
         m.d.comb += [
             rows.valid.eq(sending),
-            rows.payload.user.eq(register(m, beat.user, enable=first)),
+            rows.payload.user.eq(flop(m, beat.user, enable=first)),
             rows.payload.last.eq(row == last_position[log2(self._beat) :]),
         ]
         with m.If(delay(m, moves(self.i) & beat.last, 4)):
@@ -89,24 +89,24 @@ class RateRecovery(Stage):
         positions = table.PILOT_POSITIONS if self._pilot else table.DATA_POSITIONS
         entry = tables.entry(positions, len(mask), self._most, beat.user.slot, count)
 
-        reading = register(m, entry & mask)
-        picking = register(m, reading)
-        adding = register(m, picking)
-        written = register(m, adding)
+        reading = flop(m, entry & mask)
+        picking = flop(m, reading)
+        adding = flop(m, picking)
+        written = flop(m, adding)
         llr = beat.data.llr
         for _ in range(4):
-            llr = register(m, llr)
+            llr = flop(m, llr)
         adds = delay(m, moves(self.i), 4)
         m.d.comb += reader.addr.eq(reading[column_bits:])
 
         # The RAM has not caught up with the two sums before this one.
         total = Signal.like(llr)
-        last_total = register(m, total)
+        last_total = flop(m, total)
         cell = reader.data[picking[:column_bits]]
         stored = Mux(
             delay(m, adds) & (written == picking), last_total, Mux(cell.written, cell.llr, 0)
         )
-        earlier = Mux(register(m, adds & (adding == picking)), last_total, register(m, stored))
+        earlier = Mux(flop(m, adds & (adding == picking)), last_total, flop(m, stored))
         m.d.comb += [
             total.eq(saturate(earlier + llr, len(llr))),
             writer.addr.eq(adding[column_bits:]),

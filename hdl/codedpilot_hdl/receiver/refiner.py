@@ -18,13 +18,13 @@ from ..bus.tables import Tables
 from ..link import table
 from ..link.build import complex_word
 from ..link.stage import Stage
-from ..logic import log2, wire
-from ..pipeline import Pipeline
-from ..repeater import Repeater
-from ..streams import buffered, feed, frames, moves, project
+from ..parts.logic import log2, wire
+from ..parts.pipeline import Pipeline
+from ..parts.repeater import Repeater
+from ..parts.streams import buffered, feed, frames, moves, project
+from ..parts.words import negate_if, round_shift, saturate
 from .build import ReceiverBuild
 from .division import divide, divide_slowly
-from .words import negate_if, round_shift, saturate
 
 #: An axis is at most 15 × 16, and its energy 15² × 16. The pilots' energy is at most 128 × 170.
 _MEAN, _ENERGY_BITS, _PILOT_ENERGY_BITS = signed(9), 12, 15

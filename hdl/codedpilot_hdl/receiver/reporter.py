@@ -8,7 +8,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..decoder.build import Refusal
-from ..streams import frames, has_space, moves
+from ..parts.streams import frames, has_space, moves
 from .build import ReceiverBuild
 
 

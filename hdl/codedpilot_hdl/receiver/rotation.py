@@ -5,13 +5,13 @@ from typing import Any
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data
 
-from ..bits import BitUnpacker
 from ..link import table
 from ..link.build import LinkBuild
 from ..link.stage import Stage
-from ..logic import log2
-from ..pipeline import Pipeline
-from ..streams import accompany, buffered, feed, fork, frames, moves
+from ..parts.bits import BitUnpacker
+from ..parts.logic import log2
+from ..parts.pipeline import Pipeline
+from ..parts.streams import accompany, buffered, feed, fork, frames, moves
 
 
 class RotationResolver(Stage):

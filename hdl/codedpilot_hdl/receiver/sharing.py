@@ -7,9 +7,9 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..bus.registers import BUS
-from ..crc import REMAINDER_BITS
 from ..decoder import Decoder
-from ..streams import Queue, buffered, feed, frames, moves, starts_frame
+from ..parts.crc import REMAINDER_BITS
+from ..parts.streams import Queue, buffered, feed, frames, moves, starts_frame
 from .build import ReceiverBuild
 
 

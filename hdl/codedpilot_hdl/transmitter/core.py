@@ -15,7 +15,7 @@ from ..decoder.build import Refusal
 from ..link import table
 from ..link.build import PORT_SAMPLE, LinkBuild
 from ..link.encoder import Encoder, Labeller
-from ..streams import accompany, buffered, feed, fork, frames, project
+from ..parts.streams import accompany, buffered, feed, fork, frames, project
 from .modulator import Modulator
 from .multiplexer import Multiplexer
 from .splitter import CrcAttacher, Splitter

@@ -10,8 +10,8 @@ from codedpilot.modulation import MODULATIONS
 from ..link import table
 from ..link.build import PORT_SAMPLE, LinkBuild
 from ..link.stage import Stage
-from ..logic import select
-from ..pipeline import Pipeline
+from ..parts.logic import select
+from ..parts.pipeline import Pipeline
 
 
 class Modulator(Stage):

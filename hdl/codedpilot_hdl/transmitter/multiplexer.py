@@ -10,8 +10,8 @@ from ..bus.registers import BUS
 from ..bus.tables import Tables
 from ..link import table
 from ..link.build import LinkBuild
-from ..logic import log2
-from ..streams import feed, frames, moves
+from ..parts.logic import log2
+from ..parts.streams import feed, frames, moves
 
 
 class Multiplexer(wiring.Component):

@@ -6,14 +6,14 @@ from amaranth import Module, Mux, Signal
 
 from codedpilot.crc import CRCS
 
-from ..bits import BitUnpacker
-from ..crc import CRC_NUMBER_BITS, CRC_NUMBERS, REMAINDER_BITS, advance_crc
 from ..decoder.build import Refusal
 from ..link import table
 from ..link.build import LinkBuild
 from ..link.stage import Stage
-from ..logic import log2, register, select, wire
-from ..streams import buffered, feed, moves
+from ..parts.bits import BitUnpacker
+from ..parts.crc import CRC_NUMBER_BITS, CRC_NUMBERS, REMAINDER_BITS, advance_crc
+from ..parts.logic import flop, log2, select, wire
+from ..parts.streams import buffered, feed, moves
 
 
 class CrcAttacher(Stage):
@@ -35,10 +35,10 @@ class CrcAttacher(Stage):
 
         bits, out, idle = buffered(m, unpacker.o), self.o.payload, Signal()
         beat = bits.payload
-        crc = register(m, tables.setting(table.CRC, CRC_NUMBER_BITS, beat.user.slot), enable=idle)
-        loaded = register(m, tables.setting(table.LOADED, 1, beat.user.slot), enable=idle)
+        crc = flop(m, tables.setting(table.CRC, CRC_NUMBER_BITS, beat.user.slot), enable=idle)
+        loaded = flop(m, tables.setting(table.LOADED, 1, beat.user.slot), enable=idle)
         remainder, left, misframed = Signal(REMAINDER_BITS), Signal(range(REMAINDER_BITS)), Signal()
-        m.d.comb += out.user.eq(register(m, beat.user, enable=idle))
+        m.d.comb += out.user.eq(flop(m, beat.user, enable=idle))
         with m.FSM():
             with m.State("idle"):
                 m.d.comb += idle.eq(1)
@@ -84,9 +84,7 @@ class Splitter(Stage):
         m, tables = self.begin()
         build, beat, out, idle = self.build, self.i.payload, self.o.payload, Signal()
         count_bits = log2(build.max_pilot_length)
-        share = register(
-            m, tables.setting(table.PILOT_BITS, count_bits, beat.user.slot), enable=idle
-        )
+        share = flop(m, tables.setting(table.PILOT_BITS, count_bits, beat.user.slot), enable=idle)
         blocks_left, count = Signal(range(build.max_blocks)), Signal(count_bits + 1)
         last_block = tables.setting(table.BLOCKS, len(blocks_left), beat.user.slot)
         m.d.comb += [out.user.slot.eq(beat.user.slot), out.user.final.eq(blocks_left == 0)]

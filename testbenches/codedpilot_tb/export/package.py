@@ -16,8 +16,8 @@ from codedpilot.files import output_directory, read_text
 from codedpilot.link.file import link_to_tables
 from codedpilot.vectors import VectorSet, generate_vectors
 from codedpilot_hdl import AxiTop
-from codedpilot_hdl.bus.listing import c_header
-from codedpilot_hdl.verilog import check_name, to_verilog
+from codedpilot_hdl.flow.listing import c_header
+from codedpilot_hdl.flow.verilog import check_name, to_verilog
 
 from ..cosim import golden_workload
 from . import texts

@@ -7,7 +7,7 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...logic import fold, log2, register, wire
+from ...parts.logic import flop, fold, log2, wire
 from ..build import DecoderBuild, llr_word
 
 
@@ -58,7 +58,7 @@ class LeafCosts(wiring.Component):
             terms = [
                 Mux(inside & (llr.negative == against), llr.magnitude, 0) for llr, inside in summed
             ]
-            m.d.comb += cost.eq(register(m, fold(lambda a, b: wire(m, operator.add(a, b)), terms)))
+            m.d.comb += cost.eq(flop(m, fold(lambda a, b: wire(m, operator.add(a, b)), terms)))
 
         # A bit that is outside the leaf or already found loses every comparison.
         found, layout = Signal(len(llrs), reset_less=True), weak_bit(self._build)
@@ -70,5 +70,5 @@ class LeafCosts(wiring.Component):
         least = fold(lambda a, b: wire(m, Mux(b.key < a.key, b, a), entry), row)
         m.d.sync += found.eq(Mux(self.restart, 0, found | 1 << least.index))
         for weak, now in zip(self.weakest, self.finding, strict=True):
-            m.d.comb += weak.eq(register(m, Cat(least.key[:-1], least.index), layout, now))
+            m.d.comb += weak.eq(flop(m, Cat(least.key[:-1], least.index), layout, now))
         return m

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
-from ...logic import delay, follow, register
+from ...parts.logic import delay, flop, follow
 from ..build import DecoderBuild
 from ..datapath import Datapath
 from ..loader import channel_port
@@ -73,7 +73,7 @@ class ListEngine(wiring.Component):
             entry.kind.eq(done.kind),
             entry.level.eq(done.level),
             history.end.eq(delay(m, done.end)),
-            history.refusal.eq(register(m, done.refusal)),
+            history.refusal.eq(flop(m, done.refusal)),
             history.metrics.eq(paths.metrics),
         ]
         return m

@@ -6,9 +6,9 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...crc import CRC_NUMBER_BITS, REMAINDER_BITS, advance_crc
-from ...logic import delay, follow, log2, register, select
-from ...streams import Queue, buffered, feed, frames, has_space, moves
+from ...parts.crc import CRC_NUMBER_BITS, REMAINDER_BITS, advance_crc
+from ...parts.logic import delay, flop, follow, log2, select
+from ...parts.streams import Queue, buffered, feed, frames, has_space, moves
 from ..build import DecoderBuild, Refusal
 from ..packer import Packer, decision_layout
 from .sorter import rank
@@ -54,9 +54,7 @@ class History(wiring.Component):
         m, build = Module(), self._build
         entries, finished = self._record(m)
         frame, reading = finished.payload, Signal()
-        places = [
-            register(m, place) for place in rank(m, list(frame.metrics), lambda f: register(m, f))
-        ]
+        places = [flop(m, place) for place in rank(m, list(frame.metrics), lambda f: flop(m, f))]
 
         index, tried = Signal(range(build.max_length + 1)), Signal(range(build.list_size))
         tracing, replaying, final, passed = Signal(), Signal(), Signal(), Signal()
@@ -67,7 +65,7 @@ class History(wiring.Component):
         m.submodules.queue = queue = Queue(decision_layout(build.node_size), depth=16, slack=4)
         m.submodules.packer = packer = Packer(build.node_size)
         feed(m, queue.o, packer.i)
-        path = register(
+        path = flop(
             m, select((place == tried, i) for i, place in enumerate(places)), log2(build.list_size)
         )
         self._replay(m, queue.i, entries.data, lineage, path, replaying, index == frame.leaves)
@@ -151,22 +149,22 @@ class History(wiring.Component):
             shape=layout, depth=self._build.max_length, init=[]
         )
         writer, reader = ram.write_port(), ram.read_port()
-        places, origins = Signal(layout, reset_less=True), register(m, entry.origins)
-        active = register(m, register(m, tracing))
+        places, origins = Signal(layout, reset_less=True), flop(m, entry.origins)
+        active = flop(m, flop(m, tracing))
         m.d.sync += [
             place.eq(Mux(active, follow(origins, place), i)) for i, place in enumerate(places)
         ]
-        m.d.comb += [writer.addr.eq(register(m, register(m, index))), writer.data.eq(places)]
+        m.d.comb += [writer.addr.eq(flop(m, flop(m, index))), writer.data.eq(places)]
         m.d.comb += [writer.en.eq(active), reader.addr.eq(index)]
         return reader.data
 
     def _replay(
         self, m: Module, sink: Any, entry: Any, lineage: Any, path: Value, valid: Value, end: Value
     ) -> None:
-        held, place = register(m, entry), register(m, follow(lineage, path))
+        held, place = flop(m, entry), flop(m, follow(lineage, path))
         m.d.comb += [
             sink.valid.eq(delay(m, valid, 2)),
-            sink.payload.end.eq(register(m, register(m, end))),
+            sink.payload.end.eq(flop(m, flop(m, end))),
             sink.payload.codeword.eq(follow(held.codewords, place)),
             sink.payload.kind.eq(held.kind),
             sink.payload.level.eq(held.level),

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
-from ...logic import delay, follow, log2, register, select, wire
+from ...parts.logic import delay, flop, follow, log2, select, wire
 from ..build import DecoderBuild, llr_word
 from ..sequencer import step_layout
 from .costs import LeafCosts, ranks
@@ -45,7 +45,7 @@ class Paths(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, build = Module(), self._build
         now, costs = self._schedule(m), [LeafCosts(build) for _ in range(build.list_size)]
-        inside = register(m, Cat(self.step.level >= i.bit_length() for i in range(build.node_size)))
+        inside = flop(m, Cat(self.step.level >= i.bit_length() for i in range(build.node_size)))
         for i, (cost, llr) in enumerate(zip(costs, self.llrs, strict=True)):
             m.submodules[f"costs_{i}"] = cost
             m.d.comb += [cost.llr.eq(llr), cost.inside.eq(inside)]
@@ -93,9 +93,9 @@ class Paths(wiring.Component):
                 m.d.sync += Value.cast(own).eq(follow(states, survivor.parent) ^ toggled)
             m.d.comb += [
                 self.parents[i].eq(survivor.parent),
-                self.origins[i].eq(register(m, own.origin, enable=self.step.decide)),
+                self.origins[i].eq(flop(m, own.origin, enable=self.step.decide)),
                 self.codewords[i].eq(
-                    register(m, self._codeword(m, costs, own), enable=self.step.decide)
+                    flop(m, self._codeword(m, costs, own), enable=self.step.decide)
                 ),
             ]
         return m
@@ -121,7 +121,7 @@ class Paths(wiring.Component):
             rank=rank,
             parity=parity,
             charge=wire(m, charge_frozen | charge_parity),
-            summed=register(m, delay(m, computed & (frozen | (step.kind == Kind.REPETITION)))),
+            summed=flop(m, delay(m, computed & (frozen | (step.kind == Kind.REPETITION)))),
         )
 
     def _codeword(self, m: Module, costs: list[LeafCosts], own: Any) -> Value:

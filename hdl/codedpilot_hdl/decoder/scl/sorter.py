@@ -7,7 +7,7 @@ from amaranth import Cat, Module, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...logic import log2, register, select, wire
+from ...parts.logic import flop, log2, select, wire
 
 
 def rank(m: Module, metrics: Sequence[Value], hold: Callable[[Value], Value]) -> list[Value]:
@@ -54,8 +54,8 @@ class Sorter(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        places = rank(m, list(self.candidates), lambda flag: register(m, flag))
-        metrics = register(m, self.candidates)
+        places = rank(m, list(self.candidates), lambda flag: flop(m, flag))
+        metrics = flop(m, self.candidates)
         chosen = []
         for place, survivor in enumerate(self.survivors):
             here = [wire(m, own == place) for own in places]

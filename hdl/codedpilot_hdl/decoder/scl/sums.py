@@ -7,7 +7,7 @@ from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...logic import fold, follow, log2, register, select, wire
+from ...parts.logic import flop, fold, follow, log2, select, wire
 from ..build import DecoderBuild
 from ..sequencer import step_layout, words_at
 
@@ -40,18 +40,18 @@ class SharedSums(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m, build, step = Module(), self._build, self.step
-        leaf_level = register(m, step.level, enable=step.decide)
-        word = register(m, step.word)
+        leaf_level = flop(m, step.level, enable=step.decide)
+        word = flop(m, step.word)
         terms = [[term] for term in self._leaf_terms(m, leaf_level, word)]
 
         for level in range(build.levels - 1):  # nothing follows the root's g
             width, rows = min(1 << level, build.lanes), words_at(build, level)
-            writes = register(m, step.compute & step.right & (step.level == level))
+            writes = flop(m, step.compute & step.right & (step.level == level))
             stored = [self._store(m, bits[:width], rows, word, writes) for bits in self.left_bits]
             used = step.after_leaf & (leaf_level <= level) & (step.level > level)
             if width == build.lanes:
                 used &= ~step.word[log2(rows)]
-            used = register(m, used)
+            used = flop(m, used)
             for own, pointers in zip(terms, self.pointers, strict=True):
                 bits = wire(m, Mux(used, follow(stored, pointers[level]), 0))
                 own.append(Cat(bits, [0] * width).replicate(build.lanes // width)[: build.lanes])
@@ -62,7 +62,7 @@ class SharedSums(wiring.Component):
 
     def _store(self, m: Module, bits: Value, rows: int, word: Value, enable: Value) -> Value:
         if rows == 1:
-            return register(m, bits, enable=enable)
+            return flop(m, bits, enable=enable)
         ram = memory.Memory(shape=len(bits), depth=rows, init=[])
         m.submodules += ram
         writer, reader = ram.write_port(), ram.read_port(domain="comb")
@@ -77,7 +77,7 @@ class SharedSums(wiring.Component):
     def _leaf_terms(self, m: Module, leaf_level: Value, word: Value) -> list[Value]:
         """Each path's newest codeword, repeated all along the sibling."""
         lanes, sizes = self._build.lanes, range(log2(self._build.node_size) + 1)
-        active = [register(m, self.step.after_leaf & (leaf_level == level)) for level in sizes]
+        active = [flop(m, self.step.after_leaf & (leaf_level == level)) for level in sizes]
 
         def part(codeword: Value, level: int) -> Value:
             if 1 << level <= lanes:

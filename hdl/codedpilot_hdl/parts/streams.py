@@ -6,7 +6,7 @@ from amaranth import Cat, Module, Mux, Shape, ShapeLike, Signal, Value
 from amaranth.lib import data, fifo, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from .logic import register
+from .logic import flop
 
 
 def frames(data_shape: ShapeLike, user_shape: ShapeLike) -> stream.Signature:
@@ -64,10 +64,10 @@ class Skid(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         empty = Signal(init=1)
-        spare = register(m, self.i.payload, enable=empty)
+        spare = flop(m, self.i.payload, enable=empty)
         space = ~self.o.valid | self.o.ready
         offered = Mux(empty, self.i.payload, spare)
-        m.d.comb += [self.i.ready.eq(empty), self.o.payload.eq(register(m, offered, enable=space))]
+        m.d.comb += [self.i.ready.eq(empty), self.o.payload.eq(flop(m, offered, enable=space))]
         m.d.sync += empty.eq(space | empty & ~self.i.valid)
         with m.If(space):
             m.d.sync += self.o.valid.eq(self.i.valid | ~empty)

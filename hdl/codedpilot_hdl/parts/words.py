@@ -2,8 +2,8 @@
 
 from amaranth import Cat, Mux, Value
 
-from ..logic import bit_length
-from ..pipeline import Pipeline
+from .logic import bit_length
+from .pipeline import Pipeline
 
 
 def saturate(value: Value, bits: int) -> Value:

@@ -11,7 +11,7 @@ from amaranth import vendor
 
 from codedpilot import InputError
 
-from .clocks import Ecp5Pll, Ice40Pll
+from ..board.clocks import Ecp5Pll, Ice40Pll
 
 
 @dataclass(frozen=True)

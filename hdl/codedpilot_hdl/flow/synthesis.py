@@ -11,12 +11,12 @@ from typing import Any
 from codedpilot.errors import check_integer, check_number
 from codedpilot.files import output_directory
 
-from ..tools import run_tool
-from ..verilog import builtin_yosys
+from ..board.clocks import nearest_clock
+from ..board.top import BoardTop
 from .catalogue import Board
-from .clocks import nearest_clock
 from .families import Family, family_of
-from .top import BoardTop
+from .tools import run_tool
+from .verilog import builtin_yosys
 
 _REPORT = "report.json"
 _FORMAT = "codedpilot-synthesis"

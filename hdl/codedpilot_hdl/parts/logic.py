@@ -66,7 +66,7 @@ def wire(m: Module, value: Any, shape: ShapeLike | None = None) -> Any:
     return signal
 
 
-def register(m: Module, value: Any, shape: ShapeLike | None = None, enable: Any = 1) -> Any:
+def flop(m: Module, value: Any, shape: ShapeLike | None = None, enable: Any = 1) -> Any:
     """A value one cycle later. Data needs no reset, and leaving it out saves routing."""
     signal = Signal(value.shape() if shape is None else shape, reset_less=True, src_loc_at=1)
     with m.If(enable):

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth import Module, Mux, ShapeLike, Signal, Value
 
-from .logic import register
+from .logic import flop
 from .streams import Skid, feed
 
 
@@ -41,8 +41,7 @@ class Pipeline:
             self._m.d.sync += valid.eq(self.valid)
         self.valid = valid
         self.last, self.user, *later = (
-            register(self._m, value, enable=self.enable)
-            for value in (self.last, self.user, *values)
+            flop(self._m, value, enable=self.enable) for value in (self.last, self.user, *values)
         )
         return later
 

@@ -11,7 +11,7 @@ from amaranth.back import rtlil
 from codedpilot.errors import require_extra
 
 from ..bus.axi import AxiTop
-from ..tools import run_tool
+from .tools import run_tool
 
 #: The LUTs that each distributed-RAM or shift-register cell of the 7-series takes up.
 _LUTS = {

@@ -1,7 +1,7 @@
 """The register map as a C header and as a Markdown table."""
 
+from ..bus.registers import Register
 from ..cores import CORES
-from .registers import Register
 
 
 def register_map() -> dict[Register, list[str]]:

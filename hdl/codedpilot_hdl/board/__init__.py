@@ -1,0 +1,1 @@
+"""The gateware that a board adds around a core."""
