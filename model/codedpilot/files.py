@@ -1,6 +1,7 @@
 """Reading text as editors save it, and writing outputs whole or not at all."""
 
 import codecs
+import io
 import secrets
 import shutil
 from collections.abc import Callable, Collection, Iterator
@@ -17,30 +18,78 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PIECE_BYTES = 1 << 16
+_DAMAGE, _MARK_DAMAGE = "\udcff", "codedpilot.mark"
+codecs.register_error(_MARK_DAMAGE, lambda error: (_DAMAGE, error.end))
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        with path.open("rb") as file:
+            yield file
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
 
 
 def read_text(path: Path, max_bytes: int) -> str:
     """The text of a UTF-8 file, or of any Unicode file with a byte-order mark, with LF endings."""
-    try:
-        with path.open("rb") as file:
-            return decode_text(str(path), file, max_bytes)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+    with _opened(path) as file:
+        return decode_text(str(path), file, max_bytes)
+
+
+def read_pieces(path: Path) -> Iterator[str]:
+    """The same text, of any size, in pieces of about 64 KiB that end anywhere."""
+    with _opened(path) as file:
+        yield from _decode(str(path), file)
+
+
+def read_lines(path: Path, max_length: int = 1 << 20) -> Iterator[str]:
+    """The same text line by line, without the endings. A longer line is refused unread."""
+    done, rest = 0, ""
+    for piece in read_pieces(path):
+        lines = (rest + piece).split("\n")
+        for index, line in enumerate(lines):
+            if len(line) > max_length:
+                raise InputError(
+                    f"{path}: line {done + 1} is longer than {max_length} characters: "
+                    "it is another kind of file, or has lost its line breaks"
+                )
+            if index < len(lines) - 1:
+                done += 1
+                yield line
+        rest = lines[-1]
+    if rest:
+        yield rest
 
 
 def decode_text(name: str, file: IO[bytes], max_bytes: int) -> str:
     raw = file.read(max_bytes + 1)
     if len(raw) > max_bytes:
         raise InputError(f"{name}: larger than {max_bytes} bytes, too large for this kind of file")
+    text = ""
+    for piece in _decode(name, io.BytesIO(raw)):
+        text += piece  # grows in place, where a join would hold the text twice
+    return text
+
+
+def _decode(name: str, file: IO[bytes]) -> Iterator[str]:
+    raw, line = file.read(_PIECE_BYTES), 1
     encoding = next((codec for mark, codec in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{name}: line {line} is not Unicode text: save it as UTF-8") from None
-    if "\0" in text:
-        raise InputError(f"{name}: holds NUL bytes, so it is not text: save it as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    # A lone surrogate stands for what cannot be decoded, so that its line can be counted.
+    characters = codecs.getincrementaldecoder(encoding)(errors=_MARK_DAMAGE)
+    decoder = io.IncrementalNewlineDecoder(characters, translate=True)
+    while True:
+        text = decoder.decode(raw, final=not raw)
+        if (damage := text.find(_DAMAGE)) >= 0:
+            line += text.count("\n", 0, damage)
+            raise InputError(f"{name}: line {line} is not Unicode text: save it as UTF-8")
+        if "\0" in text:
+            raise InputError(f"{name}: holds NUL bytes, so it is not text: save it as UTF-8")
+        yield text
+        if not raw:
+            return
+        raw, line = file.read(_PIECE_BYTES), line + text.count("\n")
 
 
 def _sibling(path: Path) -> Path:

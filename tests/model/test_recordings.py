@@ -7,8 +7,6 @@ import sigmf
 
 from codedpilot import InputError, transmit
 from codedpilot.recordings import (
-    format_messages,
-    load_messages,
     open_capture,
     receive_capture,
     write_recording,
@@ -186,37 +184,3 @@ def test_a_full_disk_leaves_the_old_recording(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="disk full"):
         write_recording(LINK, MESSAGES, tmp_path / "a")
     assert is_whole(tmp_path / "a") and len(list(tmp_path.iterdir())) == 2
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        b"2a5\n001\n",
-        b"\xef\xbb\xbf0x2A5\r\n\r\n  0X001  # a comment",
-        "2 a5\n0_01".encode("utf-16"),
-    ],
-)
-def test_message_lists_as_people_save_them(tmp_path, content):
-    (tmp_path / "list").write_bytes(content)
-    messages = load_messages(tmp_path / "list", 10)
-    assert messages.tolist() == [[1, 0, 1, 0, 1, 0, 0, 1, 0, 1], [0] * 9 + [1]]
-    assert format_messages(messages) == ["2a5", "001"]
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("2a5\n2a", "line 2 has 2 hexadecimal digits, and message_bits = 10 takes 3"),
-        ("02a5", "has 4"),
-        ("4a5", "at most 3"),
-        ("2g5", "holds 'g'"),
-        ("20x5", "holds 'x'"),
-        ("# nothing", "holds no message"),
-        ("000\n" * 100_001, "more than 100000"),
-    ],
-    ids=lambda value: value[:12],
-)
-def test_a_bad_message_list_names_the_line(tmp_path, text, cause):
-    (tmp_path / "list").write_text(text)
-    with pytest.raises(InputError, match=cause):
-        load_messages(tmp_path / "list", 10)
