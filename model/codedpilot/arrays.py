@@ -10,6 +10,8 @@ Flags = NDArray[np.bool_]
 Integers = NDArray[np.int64]
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
+#: What stages put out, by the name of each vector file.
+Stages = dict[str, np.ndarray]
 
 
 def _as_array(name: str, values: ArrayLike, kinds: str, length: int | None) -> NDArray:

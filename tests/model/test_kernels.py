@@ -14,10 +14,10 @@ from scipy import stats
 from codedpilot import Channel, fixed, transmit
 from codedpilot.crc import CRCS
 from codedpilot.fixed.decoder import rules
+from codedpilot.kernels.channel.packets import draw_packets
 from codedpilot.kernels.decoder import Decoder
-from codedpilot.kernels.layout import from_planes, from_rows
 from codedpilot.kernels.receiver import FixedReceiver
-from codedpilot.kernels.transmitter import draw_packets
+from codedpilot.kernels.vector.layout import from_planes, from_rows
 from codedpilot.polar.rules import Rules
 from codedpilot.polar.search import Search
 from codedpilot.vectors.corners import corner_packets
@@ -73,8 +73,8 @@ def test_decoder(arithmetic, list_size, seed):
 
 _PERMUTE = """
 import numba, numpy as np
-from codedpilot.kernels.permute import permute
-from codedpilot.kernels.simd import load, store
+from codedpilot.kernels.vector.permute import permute
+from codedpilot.kernels.vector.simd import load, store
 @numba.njit
 def apply(table, order, out):
     store(out, 0, permute(load(table, 0), load(order, 0)))

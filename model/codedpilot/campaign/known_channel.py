@@ -7,11 +7,14 @@ import numpy as np
 from ..channel import noise_variance
 from ..fixed.decoder import rules
 from ..fixed.words import largest
-from ..kernels import coding, coherent, source, words
+from ..kernels.channel.packets import pass_channel
+from ..kernels.channel.source import draw_message
 from ..kernels.decoder import Decoder
-from ..kernels.receiver import scale_llrs
-from ..kernels.simd import LANES
-from ..kernels.transmitter import crc_parity, grid_points, pass_channel
+from ..kernels.demapper import demap
+from ..kernels.polar.code import recover
+from ..kernels.samples import crc_parity, grid_points, quantise
+from ..kernels.scaler import scale
+from ..kernels.vector.simd import LANES
 from ..link.settings import paper_code
 from .trial import Counts, Experiment, frames_between
 
@@ -29,25 +32,25 @@ class KnownChannel(Experiment):
         sigma = np.full((1, LANES), self.channel.level * math.sqrt(noise_variance(snr_db)))
         errors = undetected = 0
         for group, wanted in frames_between(start, stop):
-            message = source.draw_message(self.seed, group, link.message_bits)
+            message = draw_message(self.seed, group, link.message_bits)
             protected = np.concatenate([message, crc_parity(link, message)])
             sent = grid_points(code, modulation, protected) * np.float32(modulation.grid_step)
             gains = pass_channel(self.channel, snr_db, self.seed, group, sent, link.symbol_blocks)
-            samples = words.quantise(sent, arithmetic.sample_fraction_bits, arithmetic.sample_bits)
+            samples = quantise(sent, arithmetic.sample_fraction_bits, arithmetic.sample_bits)
             estimate, noise = (
-                words.quantise(
+                quantise(
                     rows.astype(np.float32),
                     arithmetic.estimate_fraction_bits,
                     arithmetic.estimate_bits,
                 ).astype(np.int64)
                 for rows in (gains, sigma)
             )
-            demapped = coherent.demap(
+            demapped = demap(
                 samples, np.arange(link.symbols), link.symbol_blocks, estimate,
-                *scale_llrs(link, estimate, noise), modulation.bits_per_axis, arithmetic.llr_bits,
+                *scale(link, estimate, noise), modulation.bits_per_axis, arithmetic.llr_bits,
             )  # fmt: skip
             limit = largest(arithmetic.llr_bits)
-            coding.recover(demapped, code.positions, code.shortened, limit, decoder.llr)
+            recover(demapped, code.positions, code.shortened, limit, decoder.llr)
             decoded = decoder.decode_rows()
             wrong = int(np.bitwise_or.reduce(decoded ^ protected)) & wanted
             errors += wrong.bit_count()

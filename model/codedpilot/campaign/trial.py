@@ -13,12 +13,12 @@ from ..channel import Channel, noise_variance
 from ..errors import check_choice, check_integer
 from ..fixed.constants import constants
 from ..floating import receiver as floating
+from ..kernels.channel.packets import draw_packets
+from ..kernels.channel.source import MAX_SEED
 from ..kernels.decoder import Decoder
-from ..kernels.layout import Planes, Rows, to_planes
 from ..kernels.receiver import FixedReceiver
-from ..kernels.simd import LANES
-from ..kernels.source import MAX_SEED
-from ..kernels.transmitter import draw_packets
+from ..kernels.vector.layout import Planes, Rows, to_planes
+from ..kernels.vector.simd import LANES
 from ..link.file import link_to_tables
 from ..link.settings import Link
 from ..polar.rules import Rules

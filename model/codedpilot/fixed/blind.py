@@ -1,13 +1,57 @@
-"""From a block's pilot samples to LLRs, with no knowledge of the channel."""
+"""From a block's pilot samples to their bits, with no knowledge of the channel."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..arithmetic import Arithmetic
-from ..arrays import Integers, merge_last_axes
+from ..arrays import Bits, Integers, Stages, merge_last_axes, pick_trial
+from ..link.pilot import resolve_rotation
 from ..link.settings import Link
+from ..link.transmitter import pilot_sequence
+from ..polar.code import Code
 from . import cordic
-from .constants import FRACTION_BITS, constants
-from .words import round_shift, saturate, shift_to_fit, wrap
+from .constants import FRACTION_BITS, constants, phase_offsets
+from .decoder import rules
+from .estimator import correlate, estimate_channel
+from .words import largest, round_shift, saturate, shift_to_fit, wrap
+
+
+@dataclass(frozen=True)
+class BlindStages:
+    """The output of each stage of blind pilot decoding, with one row for each block."""
+
+    radius: Integers
+    angle: Integers
+    magnitude: Integers
+    phase: Integers
+    derotated: Integers
+    pilot_demapped: Integers
+    pilot_llr: Integers
+    pilot_decoded: Bits
+    rotation: Integers
+    pilot_message: Bits
+
+
+def decode_blind(link: Link, code: Code, pilots: Integers) -> tuple[BlindStages, Stages]:
+    """Decode each pilot at every phase hypothesis, and keep the answer that fits it best."""
+    arithmetic = link.arithmetic
+    radius, angle = to_polar(pilots, arithmetic)
+    magnitude = estimate_magnitude(link, radius)
+    phase = vvpe(radius, angle, arithmetic)
+
+    phases, copies = phase[..., None] + np.array(phase_offsets(link)), pilots[..., None, :, :]
+    derotated = derotate(copies, phases, arithmetic)
+    demapped = demap_pilots(link, derotated, magnitude[..., None])
+    llr = code.recover(demapped, largest(arithmetic.llr_bits))
+    decoded = link.pilot_search.decode(llr, code.frozen, rules(arithmetic))
+    rotation, message = resolve_rotation(code, decoded)
+
+    estimates = estimate_channel(link, correlate(copies, pilot_sequence(link, message)))
+    best = (estimates**2).sum(axis=-1).argmax(axis=-1)  # the first of equals
+    kept = (pick_trial(x, best) for x in (derotated, demapped, llr, decoded, rotation, message))
+    trials = {"trial_phase": phases, "trial_decoded": decoded, "trial_estimate": estimates}
+    return BlindStages(radius, angle, magnitude, phase, *kept), trials | {"hypothesis": best}
 
 
 def _widen(pilots: Integers, arithmetic: Arithmetic) -> tuple[Integers, Integers]:

@@ -22,15 +22,15 @@ def correlate(pilots: Integers, pilot_coded: Bits) -> Integers:
 
 def estimate_channel(link: Link, products: Integers) -> Integers:
     """ĥ of each block."""
-    return _scale(link, products.sum(axis=-2), constants(link).estimate)
+    return _normalise(link, products.sum(axis=-2), constants(link).estimate)
 
 
 def estimate_noise(link: Link, products: Integers) -> Integers:
     """σ of the packet, from the differences of neighbouring products, in which h cancels."""
     spread = np.abs(np.diff(products, axis=-2)).sum(axis=(-3, -2, -1))
-    return _scale(link, spread, constants(link).noise)
+    return _normalise(link, spread, constants(link).noise)
 
 
-def _scale(link: Link, total: Integers, constant: int) -> Integers:
+def _normalise(link: Link, total: Integers, constant: int) -> Integers:
     scaled = round_shift(total * constant, estimate_shift(link.arithmetic))
     return saturate(scaled, link.arithmetic.estimate_bits)

@@ -5,37 +5,17 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Bits, Flags, Integers, as_words, merge_last_axes, pick_trial
+from ..arrays import Bits, Flags, Integers, Stages, as_words, merge_last_axes
 from ..errors import InputError
-from ..link.pilot import resolve_rotation
 from ..link.settings import Link
 from ..link.transmitter import assemble, pilot_sequence
-from ..polar.code import Code
-from .blind import demap_pilots, derotate, estimate_magnitude, to_polar, vvpe
-from .constants import phase_offsets
+from .blind import BlindStages, decode_blind
 from .decoder import rules
-from .demapper import choose_shift, demap, measure_spacing
+from .demapper import demap
 from .estimator import correlate, estimate_channel, estimate_noise
 from .refiner import decided, reestimate, refine
+from .scaler import scale
 from .words import largest, saturate
-
-Stages = dict[str, np.ndarray]
-
-
-@dataclass(frozen=True)
-class BlindStages:
-    """The output of each stage of blind pilot decoding, with one row for each block."""
-
-    radius: Integers
-    angle: Integers
-    magnitude: Integers
-    phase: Integers
-    derotated: Integers
-    pilot_demapped: Integers
-    pilot_llr: Integers
-    pilot_decoded: Bits
-    rotation: Integers
-    pilot_message: Bits
 
 
 @dataclass(frozen=True)
@@ -91,32 +71,10 @@ def receive(link: Link, samples: ArrayLike) -> Reception:
     return Reception(blind, reencoded, noise=noise, refinement=refinement, **kept)
 
 
-def decode_blind(link: Link, code: Code, pilots: Integers) -> tuple[BlindStages, Stages]:
-    """Decode each pilot at every phase hypothesis, and keep the answer that fits it best."""
-    arithmetic = link.arithmetic
-    radius, angle = to_polar(pilots, arithmetic)
-    magnitude = estimate_magnitude(link, radius)
-    phase = vvpe(radius, angle, arithmetic)
-
-    phases, copies = phase[..., None] + np.array(phase_offsets(link)), pilots[..., None, :, :]
-    derotated = derotate(copies, phases, arithmetic)
-    demapped = demap_pilots(link, derotated, magnitude[..., None])
-    llr = code.recover(demapped, largest(arithmetic.llr_bits))
-    decoded = link.pilot_search.decode(llr, code.frozen, rules(arithmetic))
-    rotation, message = resolve_rotation(code, decoded)
-
-    estimates = estimate_channel(link, correlate(copies, pilot_sequence(link, message)))
-    best = (estimates**2).sum(axis=-1).argmax(axis=-1)  # the first of equals
-    kept = (pick_trial(x, best) for x in (derotated, demapped, llr, decoded, rotation, message))
-    trials = {"trial_phase": phases, "trial_decoded": decoded, "trial_estimate": estimates}
-    return BlindStages(radius, angle, magnitude, phase, *kept), trials | {"hypothesis": best}
-
-
 def decode_data(
     link: Link, data: Integers, estimate: Integers, noise: Integers, pilot_message: Bits
 ) -> Stages:
-    spacing = measure_spacing(link, estimate)
-    shift = choose_shift(link, spacing, noise)
+    spacing, shift = scale(link, estimate, noise)
     demapped = demap(link, data, estimate, spacing, shift)
     llr = link.data_code.recover(demapped, largest(link.arithmetic.llr_bits))
     decoded = link.data_search.decode(

@@ -8,8 +8,8 @@ import numpy as np
 from ..arrays import Bits, Integers
 from ..link.settings import Link
 from .constants import DECISION_ONE, QUOTIENT_BITS, constants, correlation_shift
-from .demapper import measure_spacing
 from .estimator import multiply_conjugate
+from .scaler import measure_spacing
 from .words import divide, round_shift, saturate
 
 

@@ -1,29 +1,85 @@
-"""The kernel of `fixed.blind`."""
+"""The kernels of `fixed.blind`. A *trial* is one block at one phase hypothesis."""
 
 import numpy as np
 
-from ..arrays import Integers
-from ..fixed.constants import FRACTION_BITS
-from .jit import helper, kernel
-from .layout import Rows
-from .simd import LANES, Vector, cast, load, negate_where, new_rows, splat, store
+from ..arrays import Integers, Stages, pick_trial
+from ..fixed.constants import FRACTION_BITS, arctangents, constants, phase_offsets
+from ..fixed.decoder import rules
+from ..fixed.words import largest
+from ..link.settings import Link
+from ..polar.code import Code
+from .cordic import HALF_TURN, cordic
+from .decoder import Decoder
+from .estimator import estimate
+from .polar.code import recover, undo_swap
+from .samples import pilot_sequence
+from .vector.jit import helper, kernel
+from .vector.layout import Planes, Rows
+from .vector.simd import LANES, Vector, cast, load, new_rows, splat, store
 from .words import round_shift, saturate, shift_to_fit
 
-# Angles are kept in the top bits of an int32, where they wrap by themselves.
-_HALF_TURN = -(1 << 31)
 
+class BlindDecoder:
+    """`fixed.blind.decode_blind` for one link."""
 
-@helper
-def _cordic(
-    x: Vector, y: Vector, angle: Vector, arctangents: Integers, vectoring: bool
-) -> tuple[Vector, Vector, Vector]:
-    flip = (x if vectoring else angle ^ (angle << 1)) >> 31  # all ones where it applies
-    x, y, angle = (x ^ flip) - flip, (y ^ flip) - flip, angle ^ (flip & _HALF_TURN)
-    for step in range(arctangents.size):
-        clockwise = y >= 0 if vectoring else angle < 0
-        x, y = x - negate_where(clockwise, y >> step), y + negate_where(clockwise, x >> step)
-        angle = angle - negate_where(clockwise, splat(np.int32(arctangents[step])))
-    return x, y, angle
+    def __init__(self, link: Link, code: Code) -> None:
+        self._link, self._code, self._constants = link, code, constants(link)
+        self._decoder = Decoder(code.frozen, rules(link.arithmetic), link.pilot_search)
+        self._offsets = np.array(phase_offsets(link))
+        self._trial_indices = link.pilot_indices.repeat(self._offsets.size, axis=0)
+        steps = np.array(arctangents(link.arithmetic))
+        self._cordic = (steps, link.arithmetic.angle_bits, link.arithmetic.cordic_guard_bits)
+
+    def decode_rows(self, samples: Rows) -> Stages:
+        """The stages from `derotated` to `pilot_decoded` have a row for each trial."""
+        link, code, llr_bits = self._link, self._code, self._link.arithmetic.llr_bits
+        polar, magnitude, phase = vvpe(
+            samples, link.pilot_indices, *self._cordic, self._constants.mean
+        )
+        derotated, demapped = demap_pilots(
+            samples, link.pilot_indices, magnitude, phase, self._offsets,
+            *self._cordic, self._constants.pilot_shift, llr_bits,
+        )  # fmt: skip
+        llr = np.empty((len(demapped), code.length, LANES), np.int8)
+        decoded = np.empty((len(demapped), code.information_bits), np.uint64)
+        messages = np.empty((len(demapped), link.pilot_bits), np.uint64)
+        for trial, sent in enumerate(demapped):
+            recover(sent, code.positions, code.shortened, largest(llr_bits), self._decoder.llr)
+            decoded[trial] = self._decoder.decode_rows()
+            llr[trial] = self._decoder.llr
+            messages[trial] = undo_swap(decoded[trial], code.information_indices)
+        return {
+            "radius": polar[0],
+            "angle": polar[1],
+            "magnitude": magnitude,
+            "phase": phase,
+            "derotated": derotated,
+            "pilot_demapped": demapped,
+            "pilot_llr": llr,
+            "pilot_decoded": decoded,
+            "pilot_message": messages,
+        } | (self._choose(samples, messages) if link.receiver.refined else {})
+
+    def complete(self, stages: Stages) -> Stages:
+        """Given those stages frame-first, what it takes to make them the definition's."""
+        more = {}
+        if self._link.receiver.refined:
+            more["trial_phase"] = stages["phase"][..., None] + self._offsets
+            for name in ("derotated", "pilot_demapped", "pilot_llr", "pilot_decoded"):
+                trials = stages[name].reshape(*more["trial_phase"].shape, *stages[name].shape[2:])
+                more[name] = pick_trial(trials, stages["hypothesis"])
+            more["trial_decoded"] = trials
+        return more | {"rotation": (stages | more)["pilot_decoded"][..., -2:] @ np.array([1, 2])}
+
+    def _choose(self, samples: Rows, messages: Planes) -> Stages:
+        link, trials = self._link, (self._link.blocks, self._offsets.size)
+        estimates, _ = estimate(link, samples, self._trial_indices, pilot_sequence(link, messages))
+        estimates = estimates.reshape(*trials, 2, LANES)
+        best = (estimates * estimates).sum(axis=2).argmax(axis=1)
+        wins = best[:, None] == np.arange(self._offsets.size)[:, None]
+        masks = np.packbits(wins, axis=-1, bitorder="little").view("<u8")
+        message = np.bitwise_or.reduce(messages.reshape(*trials, -1) & masks, axis=1)
+        return {"trial_estimate": estimates, "hypothesis": best, "pilot_message": message}
 
 
 @helper
@@ -54,14 +110,14 @@ def vvpe(
         radii, sum_x, sum_y = cast(zero, np.int64), zero, zero
         for i, symbol in enumerate(pilot_indices[block]):
             x, y = _widen(samples, symbol, guard_bits)
-            radius, _, angle = _cordic(x, y, zero, steps, True)
+            radius, _, angle = cordic(x, y, zero, steps, True)
             store(polar, block * count + i, radius)
             store(polar, (blocks + block) * count + i, angle >> unused)
-            x, y, _ = _cordic(radius, zero, angle << 2, steps, False)
+            x, y, _ = cordic(radius, zero, angle << 2, steps, False)
             radii, sum_x, sum_y = radii + cast(radius, np.int64), sum_x + x, sum_y + y
-        _, _, angle = _cordic(sum_x >> growth, sum_y >> growth, zero, steps, True)
+        _, _, angle = cordic(sum_x >> growth, sum_y >> growth, zero, steps, True)
         store(magnitudes, block, round_shift(radii * mean, FRACTION_BITS))
-        store(phases, block, (angle ^ _HALF_TURN) >> (unused + 2))
+        store(phases, block, (angle ^ HALF_TURN) >> (unused + 2))
     return polar.reshape(2, blocks, count, LANES), magnitudes, phases
 
 
@@ -89,7 +145,7 @@ def demap_pilots(
         angle = (-offset - load(phases, block)) << unused
         for i, symbol in enumerate(pilot_indices[block]):
             x, y = _widen(samples, symbol, guard_bits)
-            turned = _cordic(x, y, angle, steps, False)
+            turned = cordic(x, y, angle, steps, False)
             for axis in range(2):
                 row = 2 * (trial * count + i) + axis
                 store(derotated, row, turned[axis])

@@ -6,9 +6,11 @@ from numpy.typing import NDArray
 from ..arrays import Bits, Flags
 from ..polar.rules import Rules
 from ..polar.search import Search
-from .coding import crc_parity
-from .jit import kernel
-from .layout import (
+from .polar.code import crc_parity
+from .polar.sc import compile_program, decode_sc
+from .polar.scl import MAX_RANKS, compile_list_program, decode_list
+from .vector.jit import kernel
+from .vector.layout import (
     Planes,
     Rows,
     from_planes,
@@ -17,9 +19,7 @@ from .layout import (
     transpose_frames,
     transpose_planes,
 )
-from .sc import compile_program, decode_sc
-from .scl import MAX_RANKS, compile_list_program, decode_list
-from .simd import LANES, new_rows
+from .vector.simd import LANES, new_rows
 
 _NO_PLANES = np.empty(0, np.uint64)
 EVERY_FRAME = np.uint64(2**LANES - 1)

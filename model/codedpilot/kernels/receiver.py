@@ -2,34 +2,24 @@
 
 import numpy as np
 
-from ..arrays import Integers
+from ..arrays import Integers, Stages
 from ..fixed.constants import (
     DECISION_ONE,
-    WEIGHT_FRACTION_BITS,
     constants,
     correlation_shift,
-    estimate_shift,
-    power_shift,
 )
 from ..fixed.decoder import rules
-from ..fixed.receiver import Stages
 from ..fixed.words import largest, saturate
 from ..link.settings import Link
-from . import coding, coherent, refiner, words
+from . import estimator, refiner
+from .blind import BlindDecoder
 from .decoder import EVERY_FRAME, Decoder
-from .layout import Planes, Rows, from_planes, from_rows, to_rows
-from .pilots import BlindDecoder
-from .simd import LANES
-from .transmitter import crc_parity, grid_points, pilot_sequence
-
-
-def scale_llrs(link: Link, estimate: Rows, noise: Rows) -> tuple[Rows, Rows]:
-    """d of each block and the LLR shift of the packet."""
-    arithmetic, fixed = link.arithmetic, constants(link)
-    return coherent.choose_shift(
-        estimate, noise, fixed.grid_step, power_shift(arithmetic),
-        fixed.noise_weight, power_shift(arithmetic, WEIGHT_FRACTION_BITS), arithmetic.llr_bits,
-    )  # fmt: skip
+from .demapper import demap
+from .polar.code import recover
+from .samples import crc_parity, grid_points, pilot_sequence, quantise
+from .scaler import scale
+from .vector.layout import Planes, Rows, from_planes, from_rows, to_rows
+from .vector.simd import LANES
 
 
 class FixedReceiver:
@@ -48,18 +38,15 @@ class FixedReceiver:
 
     def quantise(self, samples: Rows) -> Rows:
         arithmetic = self._link.arithmetic
-        return words.quantise(samples, arithmetic.sample_fraction_bits, arithmetic.sample_bits)
+        return quantise(samples, arithmetic.sample_fraction_bits, arithmetic.sample_bits)
 
     def receive_rows(self, samples: Rows) -> Stages:
         """Every stage's output as rows or planes, valid until the next call."""
-        link, arithmetic, fixed = self._link, self._link.arithmetic, self._constants
+        link = self._link
         stages = self._blind.decode_rows(samples) if self._blind else {}
         pilot_message = stages.get("pilot_message", np.empty((link.blocks, 0), np.uint64))
         reencoded, prefix = pilot_sequence(link, pilot_message), pilot_message.ravel()
-        pilot_estimate, noise = coherent.estimate_channel(
-            samples, link.pilot_indices, reencoded,
-            fixed.estimate, fixed.noise, estimate_shift(arithmetic), arithmetic.estimate_bits,
-        )  # fmt: skip
+        pilot_estimate, noise = estimator.estimate(link, samples, link.pilot_indices, reencoded)
         estimates = self._refine(samples, pilot_estimate, noise)
         kept = self._decode_data(samples, estimates[-1], noise, prefix, EVERY_FRAME)
         if link.receiver.refined:
@@ -84,7 +71,7 @@ class FixedReceiver:
         limit = largest(link.arithmetic.estimate_bits)
         for left in reversed(range(link.receiver.refinement.decision_passes)):
             before = estimates[-1]
-            spacing, _ = scale_llrs(link, before, noise)
+            spacing, _ = scale(link, before, noise)
             means, energies = refiner.decide_softly(
                 samples, link.data_indices, link.data_blocks, before, spacing,
                 link.constellation.outer_boundary, link.decision_slope,
@@ -105,13 +92,13 @@ class FixedReceiver:
         self, samples: Rows, estimate: Rows, noise: Rows, prefix: Planes, wanted: np.uint64
     ) -> Stages:
         link, code, llr_bits = self._link, self._link.data_code, self._link.arithmetic.llr_bits
-        spacing, shift = scale_llrs(link, estimate, noise)
-        demapped = coherent.demap(
+        spacing, shift = scale(link, estimate, noise)
+        demapped = demap(
             samples, link.data_indices, link.data_blocks,
             *(rows.astype(self._demapper_type) for rows in (estimate, spacing, shift)),
             link.constellation.bits_per_axis, llr_bits,
         )  # fmt: skip
-        coding.recover(demapped, code.positions, code.shortened, largest(llr_bits), self._data.llr)
+        recover(demapped, code.positions, code.shortened, largest(llr_bits), self._data.llr)
         decoded = self._data.decode_rows(prefix, wanted)
         protected = np.concatenate([prefix, decoded])
         return {

@@ -4,9 +4,20 @@ import numpy as np
 
 from ..arrays import Integers
 from ..fixed.constants import DECISION_ONE, QUOTIENT_BITS
-from .jit import helper, kernel
-from .layout import Rows
-from .simd import Vector, absolute, cast, clamp, load, minimum, negate_where, new_rows, splat, store
+from .vector.jit import helper, kernel
+from .vector.layout import Rows
+from .vector.simd import (
+    Vector,
+    absolute,
+    cast,
+    clamp,
+    load,
+    minimum,
+    negate_where,
+    new_rows,
+    splat,
+    store,
+)
 from .words import round_shift
 
 

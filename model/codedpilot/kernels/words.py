@@ -1,10 +1,9 @@
-"""The vector forms of `fixed.words`, and the input quantiser."""
+"""The vector forms of `fixed.words`."""
 
 import numpy as np
 
-from .jit import helper, kernel
-from .layout import Rows
-from .simd import Vector, cast, clamp, load, maximum, new_rows, round_to_even, store, view
+from .vector.jit import helper
+from .vector.simd import Vector, cast, clamp, maximum, view
 
 
 @helper
@@ -22,12 +21,3 @@ def shift_to_fit(value: Vector, bits: int) -> Vector:
     """How far a value, from 0 to 2^53, must go right to fit a signed word of `bits` bits."""
     length = (view(cast(value, np.float64), np.int64) >> 52) - 1022
     return maximum(length - (bits - 1), 0)
-
-
-@kernel
-def quantise(samples: Rows, fraction_bits: int, bits: int) -> Rows:
-    words = new_rows(samples.shape[0], np.int32)
-    for row in range(samples.shape[0]):
-        scaled = saturate(load(samples, row) * (1 << fraction_bits), bits)
-        store(words, row, cast(round_to_even(scaled), np.int32))
-    return words

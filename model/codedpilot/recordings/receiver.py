@@ -27,8 +27,8 @@ class Decoded:
 
 
 def receive_capture(link: Link, capture: Capture) -> Iterator[Decoded]:
-    from ..kernels.layout import from_planes, from_rows, to_rows
     from ..kernels.receiver import FixedReceiver
+    from ..kernels.vector.layout import from_planes, from_rows, to_rows
 
     receiver, done = FixedReceiver(link), 0
     unit = 1 << link.arithmetic.estimate_fraction_bits

@@ -43,7 +43,7 @@ def generate_vectors(
     The random packets are the first of an `Experiment` with the same seed. `advance` is told how
     many more of them are done.
     """
-    from ..kernels.simd import LANES
+    from ..kernels.vector.simd import LANES
 
     check_integer("frames", frames, 0, MAX_FRAMES)
     noise_variance(snr_db)
@@ -82,8 +82,8 @@ def vectors_from_capture(
 def _draw(
     link: Link, channel: Channel, snr_db: float, seed: int, group: int
 ) -> tuple[Bits, Complexes]:
-    from ..kernels.layout import from_planes, from_rows
-    from ..kernels.transmitter import draw_packets
+    from ..kernels.channel.packets import draw_packets
+    from ..kernels.vector.layout import from_planes, from_rows
 
     packets = draw_packets(link, channel, snr_db, seed, group)
     samples = np.ascontiguousarray(from_rows(packets.samples), np.float64).view(np.complex128)
@@ -100,8 +100,8 @@ def _write(
     corners: bool,
     advance: Callable[[int], None],
 ) -> VectorSet:
+    from ..kernels.channel.source import MAX_SEED
     from ..kernels.receiver import FixedReceiver
-    from ..kernels.source import MAX_SEED
 
     check_integer("seed", seed, 0, MAX_SEED)
     receiver = FixedReceiver(link)

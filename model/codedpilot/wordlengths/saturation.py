@@ -9,9 +9,9 @@ from ..arrays import Bits, Integers
 from ..channel import Channel
 from ..fixed.decoder import rules
 from ..fixed.words import largest
-from ..kernels.layout import from_rows
+from ..kernels.channel.packets import draw_packets
 from ..kernels.receiver import FixedReceiver
-from ..kernels.transmitter import draw_packets
+from ..kernels.vector.layout import from_rows
 from ..link.settings import Link
 from ..polar.rules import Rules
 from ..polar.sc import decode_sc

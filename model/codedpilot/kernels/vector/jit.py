@@ -9,8 +9,8 @@ import numba
 
 # Numba drops a cached function when its own file changes, but not when one that it calls does.
 # A digest of all the kernels and their constants in each cache name closes that gap.
-_PACKAGE = Path(__file__).parent
-_SOURCES = [*sorted(_PACKAGE.glob("*.py")), _PACKAGE.parent / "fixed" / "constants.py"]
+_PACKAGE = Path(__file__).parents[1]
+_SOURCES = [*sorted(_PACKAGE.rglob("*.py")), _PACKAGE.parent / "fixed" / "constants.py"]
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
 
 _INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}

@@ -9,9 +9,20 @@ import math
 
 import numpy as np
 
-from .jit import helper, kernel
-from .layout import Planes, Rows
-from .simd import LANES, Vector, cast, load, negate_where, new_rows, splat, sqrt, store, view
+from ..vector.jit import helper, kernel
+from ..vector.layout import Planes, Rows
+from ..vector.simd import (
+    LANES,
+    Vector,
+    cast,
+    load,
+    negate_where,
+    new_rows,
+    splat,
+    sqrt,
+    store,
+    view,
+)
 
 MAX_SEED = 2**63 - 1
 MESSAGE, SIGHT, SCATTER, NOISE = range(4)
@@ -100,7 +111,7 @@ def draw_gains(
 
 
 @kernel
-def pass_channel(
+def fade(
     seed: int, group: int, packet: Rows, gains: Rows, symbol_blocks: np.ndarray, sigma: float
 ) -> None:
     """y = h·x + σ·n, in place."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Flags, Integers
-from .jit import kernel
-from .layout import Planes, Rows
+from ...arrays import Flags, Integers
+from ..vector.jit import kernel
+from ..vector.layout import Planes, Rows
+from ..vector.simd import clamp, load, saturating_add, store
 from .sc import transform
-from .simd import clamp, load, saturating_add, store
 
 
 @kernel

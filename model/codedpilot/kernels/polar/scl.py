@@ -8,15 +8,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Flags, Integers
-from ..polar.rules import Rules
-from ..polar.tree import Kind, classify
-from .coding import crc_parity
-from .jit import helper, inner_loop, kernel
-from .layout import Planes, Rows
-from .permute import permute
-from .sc import COMBINE, LEFT, PARITY, REPETITION, RIGHT, check_node, transform
-from .simd import (
+from ...arrays import Flags, Integers
+from ...polar.rules import Rules
+from ...polar.tree import Kind, classify
+from ..vector.jit import helper, inner_loop, kernel
+from ..vector.layout import Planes, Rows
+from ..vector.permute import permute
+from ..vector.simd import (
     LANES,
     Vector,
     absolute,
@@ -33,6 +31,8 @@ from .simd import (
     to_plane,
     where,
 )
+from .code import crc_parity
+from .sc import COMBINE, LEFT, PARITY, REPETITION, RIGHT, check_node, transform
 
 RATE0, ZEROS = int(Kind.RATE0), 7
 #: Rows of the two scratch arrays beyond a node's own: one for each of its weakest bits.

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Integers
-from ..polar.tree import Kind, NodeLimits, classify
-from .jit import helper, inner_loop, kernel
-from .layout import Planes, Rows
-from .simd import (
+from ...arrays import Flags, Integers
+from ...polar.tree import Kind, NodeLimits, classify
+from ..vector.jit import helper, inner_loop, kernel
+from ..vector.layout import Planes, Rows
+from ..vector.simd import (
     Vector,
     absolute,
     cast,

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bits
+from ...arrays import Bits
 from .jit import helper, kernel
 from .simd import LANES, Vector, interleave, load, new_rows, splat, store, to_mask, where
 

@@ -1,55 +1,41 @@
-"""Random packets as the receiver meets them."""
-
-import math
-from typing import NamedTuple
+"""The kernels of `fixed.samples`: the input quantiser, and a transmitter in float32."""
 
 import numpy as np
 
 from ..arrays import Integers
-from ..channel import Channel, noise_variance
 from ..link.pilot import known_pilot
 from ..link.settings import Link
 from ..modulation import QPSK, Modulation
 from ..polar.code import Code
-from . import coding, source
-from .jit import kernel
-from .layout import Planes, Rows
-from .simd import LANES, negate_where, splat, store, to_mask
+from .polar.code import crc_parity as remainder
+from .polar.code import encode
+from .vector.jit import kernel
+from .vector.layout import Planes, Rows
+from .vector.simd import (
+    LANES,
+    cast,
+    load,
+    negate_where,
+    new_rows,
+    round_to_even,
+    splat,
+    store,
+    to_mask,
+)
+from .words import saturate
 
 
-class Packets(NamedTuple):
-    """64 frames: message‖CRC, the gain of each block, and the float32 samples."""
-
-    protected: Planes
-    gains: Rows
-    samples: Rows
-
-
-def draw_packets(link: Link, channel: Channel, snr_db: float, seed: int, group: int) -> Packets:
-    """Frames 64·group to 64·group + 63 of a seed. The SNR only scales their noise."""
-    message = source.draw_message(seed, group, link.message_bits)
-    protected = np.concatenate([message, crc_parity(link, message)])
-    samples = transmit(link, protected)
-    gains = pass_channel(channel, snr_db, seed, group, samples, link.symbol_blocks)
-    return Packets(protected, gains, samples)
-
-
-def pass_channel(
-    channel: Channel, snr_db: float, seed: int, group: int, samples: Rows, symbol_blocks: Integers
-) -> Rows:
-    """Fade `samples` and add noise, in place. Returns the gains."""
-    level, scattered = channel.level, channel.scattered_power
-    fixed = float(channel.kind == "awgn")
-    sight, scatter = math.sqrt(1 - fixed - scattered), math.sqrt(scattered)
-    blocks = int(symbol_blocks[-1]) + 1
-    gains = source.draw_gains(seed, group, blocks, level * fixed, level * sight, level * scatter)
-    sigma = level * math.sqrt(noise_variance(snr_db))
-    source.pass_channel(seed, group, samples, gains, symbol_blocks, sigma)
-    return gains
+@kernel
+def quantise(samples: Rows, fraction_bits: int, bits: int) -> Rows:
+    words = new_rows(samples.shape[0], np.int32)
+    for row in range(samples.shape[0]):
+        scaled = saturate(load(samples, row) * (1 << fraction_bits), bits)
+        store(words, row, cast(round_to_even(scaled), np.int32))
+    return words
 
 
 def crc_parity(link: Link, message: Planes) -> Planes:
-    return coding.crc_parity(message, link.check.bits, link.check.taps)
+    return remainder(message, link.check.bits, link.check.taps)
 
 
 def pilot_sequence(link: Link, pilot_message: Planes) -> Planes:
@@ -83,7 +69,7 @@ def grid_points(code: Code, modulation: Modulation, information: Planes) -> Rows
 
 
 def _encode(code: Code, messages: Planes) -> Planes:
-    return coding.encode(messages, code.length, code.information_indices, code.positions)
+    return encode(messages, code.length, code.information_indices, code.positions)
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Random packets through the simulated channel."""

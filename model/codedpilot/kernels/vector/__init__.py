@@ -1,0 +1,1 @@
+"""Vectors of 64 lanes in Numba, and how kernels are compiled."""
