@@ -69,7 +69,7 @@ def arithmetics(draw):
 
 
 @st.composite
-def links(draw, arithmetic=None, list_sizes=(1,)):
+def links(draw, arithmetic=None, list_sizes=(1,), whitening=(False,)):
     """Any valid link, the extremes of every size included."""
     modulation = draw(st.sampled_from(list(MODULATIONS)))
     blocks, pilot_symbols = draw(st.integers(1, 6)), draw(st.integers(2, 20) | st.integers(2, 128))
@@ -97,6 +97,7 @@ def links(draw, arithmetic=None, list_sizes=(1,)):
             pilot_symbols=pilot_symbols,
             pilot_bits=pilot_bits,
             crc=crc,
+            whitening=draw(st.sampled_from(whitening)),
             receiver=receiver,
             arithmetic=Arithmetic() if arithmetic is None else draw(arithmetic),
         )

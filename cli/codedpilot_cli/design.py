@@ -24,6 +24,9 @@ def design(
         int | None, Option(help="Of the refined receiver, after a CRC failure. [default: 0]")
     ] = None,
     crc: Annotated[str, Option(help="crc6, crc11, crc16 or crc24c.")] = "crc11",
+    whitening: Annotated[
+        bool, Option(help="Keep silence, constants and tones from passing as packets.")
+    ] = True,
     target_bler: Annotated[float, Option(help="The error rate to reach.")] = 1e-3,
     method: Annotated[str, Option(help="simulate, or paper for DEGA alone.")] = "simulate",
     pilot_lengths: Annotated[
@@ -50,7 +53,7 @@ def design(
     with Workers(workers, scheduler) as pool, status("starting") as announce:
         found = design_link(
             modulation=modulation_name(modulation), symbols=symbols, blocks=blocks,
-            message_bits=message_bits, crc=crc.lower(), receiver=receiver,
+            message_bits=message_bits, crc=crc.lower(), whitening=whitening, receiver=receiver,
             scheme=scheme, target_bler=target_bler, method=method, pilot_lengths=lengths,
             seed=seed, workers=pool, announce=announce,
         )  # fmt: skip

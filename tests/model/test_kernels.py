@@ -18,6 +18,7 @@ from codedpilot.kernels.channel.packets import draw_packets
 from codedpilot.kernels.decoder import Decoder
 from codedpilot.kernels.receiver import FixedReceiver
 from codedpilot.kernels.vector.layout import from_planes, from_rows
+from codedpilot.link.transmitter import crc_input
 from codedpilot.polar.rules import Rules
 from codedpilot.polar.search import Search
 from codedpilot.vectors.corners import corner_packets
@@ -30,7 +31,7 @@ def as_complex(rows):
 
 
 @settings(max_examples=80)
-@given(links(arithmetics(), list_sizes=(1, 1, 1, 2)), st.floats(-5, 40), st.integers(0, 99))
+@given(links(arithmetics(), (1, 1, 1, 2), (False, True)), st.floats(-5, 40), st.integers(0, 99))
 def test_receiver(link, snr_db, seed):
     receiver, rng = FixedReceiver(link), np.random.default_rng(seed)
     packets = draw_packets(link, Channel("rayleigh"), snr_db, seed, 0)
@@ -45,11 +46,11 @@ def test_receiver(link, snr_db, seed):
     assert [name for name in expected if not np.array_equal(found[name], expected[name])] == []
 
 
-@given(links(), st.integers(0, 2**63 - 1))
+@given(links(whitening=(False, True)), st.integers(0, 2**63 - 1))
 def test_transmitter(link, seed):
     packets = draw_packets(link, Channel("awgn"), 200, seed, 3)
     protected = from_planes(packets.protected)
-    assert link.check.check(protected).all()
+    assert link.check.check(crc_input(link, protected)).all()
     assert np.allclose(
         as_complex(packets.samples), transmit(link, protected[:, : link.message_bits])
     )

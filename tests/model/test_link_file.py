@@ -8,7 +8,7 @@ from support import EXAMPLE, arithmetics, example, links
 TEXT = EXAMPLE.read_text()
 
 
-@given(links(arithmetics(), list_sizes=(1, 8)))
+@given(links(arithmetics(), list_sizes=(1, 8), whitening=(False, True)))
 def test_tables_round_trip(link):
     assert link_from_tables(link_to_tables(link)) == link
 
@@ -48,6 +48,7 @@ def test_as_editors_save_it(tmp_path, content):
         ("[link]", "", r"belongs under \[link\]"),
         ("[link]", "[link]\nlist_size = 8", r"belongs under \[receiver\]"),
         ("[link]", "version = 2\n[link]", "newer codedpilot"),
+        ("[link]", '[link]\nwhitening = "yes"', "whitening must be true or false"),
         ("[link]", "[link", "not valid TOML.*line 2"),
         ("[link]", "[arithmetic]\nllr_bits = 8\n[link]", "decoder_bits = 7"),
         ("[link]", '[link]\nconstruction = "dega"', "design_snr_db"),

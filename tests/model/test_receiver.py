@@ -11,7 +11,9 @@ from support import example, gaussian, links
 
 
 @settings(max_examples=150)
-@given(links(list_sizes=(1, 1, 1, 4)), st.floats(0, 1), st.integers(0, 2**32))
+@given(
+    links(list_sizes=(1, 1, 1, 4), whitening=(False, True)), st.floats(0, 1), st.integers(0, 2**32)
+)
 def test_a_noiseless_packet_decodes_at_any_phase(link, turns, seed):
     rng = np.random.default_rng(seed)
     message = rng.integers(0, 2, (10, link.message_bits))

@@ -19,7 +19,8 @@ def check_node_mean(a: Reals, b: Reals) -> Reals:
 
 def decision_means(code: Code, sent_means: Reals) -> Reals:
     """The mean LLR at which SC decides each bit of u, given that of each sent bit."""
-    return _evolve(code.recover(sent_means, GREATEST_MEAN).tobytes())
+    signed = np.where(code.inverted, -sent_means, sent_means)  # as the word of zeros arrives
+    return _evolve(code.recover(signed, GREATEST_MEAN).tobytes())
 
 
 @lru_cache(maxsize=64)  # a design asks again for every split of the bits

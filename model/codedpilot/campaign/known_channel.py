@@ -12,7 +12,7 @@ from ..kernels.channel.source import draw_message
 from ..kernels.decoder import Decoder
 from ..kernels.demapper import demap
 from ..kernels.polar.code import recover
-from ..kernels.samples import crc_parity, grid_points, quantise
+from ..kernels.samples import crc_input, crc_parity, grid_points, quantise
 from ..kernels.scaler import scale
 from ..kernels.vector.simd import LANES
 from ..link.settings import paper_code
@@ -50,8 +50,8 @@ class KnownChannel(Experiment):
                 *scale(link, estimate, noise), modulation.bits_per_axis, arithmetic.llr_bits,
             )  # fmt: skip
             limit = largest(arithmetic.llr_bits)
-            recover(demapped, code.positions, code.shortened, limit, decoder.llr)
-            decoded = decoder.decode_rows()
+            recover(code, demapped, limit, decoder.llr)
+            decoded = decoder.decode_rows(crc_input(link, protected[:0]))
             wrong = int(np.bitwise_or.reduce(decoded ^ protected)) & wanted
             errors += wrong.bit_count()
             undetected += (

@@ -49,6 +49,7 @@ def design_link(
     blocks: int = 1,
     message_bits: int,
     crc: str = "crc11",
+    whitening: bool = False,
     receiver: Receiver = Receiver(),  # noqa: B008 (frozen)
     scheme: str = "coded-pilot",
     target_bler: float = 1e-3,
@@ -62,7 +63,8 @@ def design_link(
 
     `scheme` is "coded-pilot" or "pilot-aided". The method "paper" trusts DEGA; "simulate" starts
     from its answer and searches on with the fixed-point receiver, in a time that grows as
-    1 / `target_bler`. `pilot_lengths` are per block.
+    1 / `target_bler`. `pilot_lengths` are per block. Ask for `whitening` unless the link must
+    talk to one without: the command does so by default.
     """
     check_choice("scheme", scheme, ("coded-pilot", "pilot-aided"))
     check_choice("method", method, ("simulate", "paper"))
@@ -78,7 +80,7 @@ def design_link(
 
     announce("running density evolution")
     packet = {"modulation": modulation, "symbols": symbols, "blocks": blocks, "crc": crc}
-    settings = packet | {"message_bits": message_bits, "receiver": receiver}
+    settings = packet | {"message_bits": message_bits, "whitening": whitening, "receiver": receiver}
     space = design_space(settings, pilot_lengths, coded=scheme == "coded-pilot")
     best = {length: best_split(links.values(), target_bler) for length, links in space.items()}
     winner = best_split(best.values(), target_bler)

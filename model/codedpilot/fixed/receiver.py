@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 from ..arrays import Bits, Flags, Integers, Stages, as_words, merge_last_axes
 from ..errors import InputError
 from ..link.settings import Link
-from ..link.transmitter import assemble, pilot_sequence
+from ..link.transmitter import assemble, crc_input, pilot_sequence
 from .blind import BlindStages, decode_blind
 from .decoder import rules
 from .demapper import demap
 from .estimator import correlate, estimate_channel, estimate_noise
+from .idle import detect_idle
 from .refiner import decided, reestimate, refine
 from .scaler import scale
 from .words import largest, saturate
@@ -23,7 +24,7 @@ class Reception:
     """The output of each stage. `blind` is None for the pilot-aided baseline.
 
     Where the refined receiver tries more than once, these are of the try that it keeps, and
-    `refinement` has the stages that only it has.
+    `refinement` has the stages that only it has. Only a link with whitening has `idle`.
     """
 
     blind: BlindStages | None
@@ -38,11 +39,12 @@ class Reception:
     received: Bits
     crc_ok: Flags
     refinement: Stages = field(default_factory=dict)
+    idle: Flags | None = None
 
     def stages(self) -> Stages:
         """Every output by the name of its vector file."""
-        own = dict(vars(self))
-        blind, refinement = own.pop("blind"), own.pop("refinement")
+        own = {name: output for name, output in vars(self).items() if output is not None}
+        blind, refinement = own.pop("blind", None), own.pop("refinement")
         return (vars(blind) if blind else {}) | own | refinement
 
 
@@ -66,6 +68,9 @@ def receive(link: Link, samples: ArrayLike) -> Reception:
         kept = {name: np.where(failed.T, again[name].T, old.T).T for name, old in kept.items()}
         retried = retried + failed
 
+    if link.whitening:
+        idle = detect_idle(link, words)
+        kept |= {"idle": idle, "crc_ok": np.asarray(kept["crc_ok"] & ~idle)}
     extras = trials | {"refining": np.stack(estimates, axis=-2), "retried": retried}
     refinement = extras if link.receiver.refined else {}
     return Reception(blind, reencoded, noise=noise, refinement=refinement, **kept)
@@ -77,9 +82,8 @@ def decode_data(
     spacing, shift = scale(link, estimate, noise)
     demapped = demap(link, data, estimate, spacing, shift)
     llr = link.data_code.recover(demapped, largest(link.arithmetic.llr_bits))
-    decoded = link.data_search.decode(
-        llr, link.data_code.frozen, rules(link.arithmetic), merge_last_axes(pilot_message)
-    )
+    prefix = crc_input(link, merge_last_axes(pilot_message))
+    decoded = link.data_search.decode(llr, link.data_code.frozen, rules(link.arithmetic), prefix)
     received, crc_ok = assemble(link, pilot_message, decoded)
     return {
         "estimate": estimate,

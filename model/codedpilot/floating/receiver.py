@@ -20,7 +20,8 @@ from ..errors import check_number
 from ..link.pilot import resolve_rotation
 from ..link.receiver import PHASE_OFFSETS
 from ..link.settings import Link
-from ..link.transmitter import assemble, pilot_sequence
+from ..link.transmitter import assemble, crc_input, pilot_sequence
+from ..link.whitening import count_changes
 from ..modulation import QPSK
 from ..polar.code import Code
 from ..polar.rules import Rules
@@ -41,6 +42,8 @@ class Reception:
     data_decoded: Bits
     received: Bits
     crc_ok: Flags
+    #: Only for a link with whitening.
+    idle: Flags | None = None
 
 
 def receive(link: Link, samples: ArrayLike, noise_variance: float) -> Reception:
@@ -80,7 +83,10 @@ def run(link: Link, samples: Complexes, noise_variance: float, decode: Decoder) 
             link, data[failed], better, noise_variance, pilot_message[failed], decode
         )
     received, crc_ok = assemble(link, pilot_message, decoded)
-    return Reception(rotation, pilot_message, estimate, decoded, received, crc_ok)
+    idle = detect_idle(link, samples) if link.whitening else None
+    if idle is not None:
+        crc_ok = np.asarray(crc_ok & ~idle)
+    return Reception(rotation, pilot_message, estimate, decoded, received, crc_ok, idle)
 
 
 def decode_blind(
@@ -111,8 +117,14 @@ def decode_data(
         noise_variance * (1 + 1 / link.pilot_symbols),  # the estimate's error counts as noise
         exact=link.receiver.demapper == "exact",
     )
-    llr, prefix = link.data_code.recover(demapped), merge_last_axes(pilot_message)
+    llr, prefix = link.data_code.recover(demapped), crc_input(link, merge_last_axes(pilot_message))
     return decode(link.data_search, llr, link.data_code.frozen, prefix)
+
+
+def detect_idle(link: Link, samples: Complexes) -> Flags:
+    """Whether each window changes its quadrant too seldom to be a packet."""
+    negative = np.stack([samples.real, samples.imag], axis=-1) < 0
+    return np.asarray(count_changes(negative) < link.least_changes)
 
 
 def estimate_magnitude(pilots: Complexes, noise_variance: float) -> Reals:

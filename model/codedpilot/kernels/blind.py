@@ -44,7 +44,7 @@ class BlindDecoder:
         decoded = np.empty((len(demapped), code.information_bits), np.uint64)
         messages = np.empty((len(demapped), link.pilot_bits), np.uint64)
         for trial, sent in enumerate(demapped):
-            recover(sent, code.positions, code.shortened, largest(llr_bits), self._decoder.llr)
+            recover(code, sent, largest(llr_bits), self._decoder.llr)
             decoded[trial] = self._decoder.decode_rows()
             llr[trial] = self._decoder.llr
             messages[trial] = undo_swap(decoded[trial], code.information_indices)

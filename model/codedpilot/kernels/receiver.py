@@ -3,11 +3,7 @@
 import numpy as np
 
 from ..arrays import Integers, Stages
-from ..fixed.constants import (
-    DECISION_ONE,
-    constants,
-    correlation_shift,
-)
+from ..fixed.constants import DECISION_ONE, constants, correlation_shift
 from ..fixed.decoder import rules
 from ..fixed.words import largest, saturate
 from ..link.settings import Link
@@ -15,8 +11,9 @@ from . import estimator, refiner
 from .blind import BlindDecoder
 from .decoder import EVERY_FRAME, Decoder
 from .demapper import demap
+from .idle import detect_idle
 from .polar.code import recover
-from .samples import crc_parity, grid_points, pilot_sequence, quantise
+from .samples import crc_input, crc_parity, grid_points, pilot_sequence, quantise
 from .scaler import scale
 from .vector.layout import Planes, Rows, from_planes, from_rows, to_rows
 from .vector.simd import LANES
@@ -53,6 +50,9 @@ class FixedReceiver:
             by_block = [estimate.reshape(link.blocks, 2, LANES) for estimate in estimates]
             stages["refining"] = np.stack(by_block, axis=1)
             kept = self._retry(samples, pilot_estimate, noise, prefix, kept)
+        if link.whitening:
+            idle = detect_idle(link, samples)
+            kept |= {"idle": idle, "crc_ok": np.asarray(kept["crc_ok"] & ~idle)}
         return stages | kept | {"pilot_reencoded": reencoded, "noise": noise[0]}
 
     def receive(self, samples: Integers) -> Stages:
@@ -98,8 +98,8 @@ class FixedReceiver:
             *(rows.astype(self._demapper_type) for rows in (estimate, spacing, shift)),
             link.constellation.bits_per_axis, llr_bits,
         )  # fmt: skip
-        recover(demapped, code.positions, code.shortened, largest(llr_bits), self._data.llr)
-        decoded = self._data.decode_rows(prefix, wanted)
+        recover(code, demapped, largest(llr_bits), self._data.llr)
+        decoded = self._data.decode_rows(crc_input(link, prefix), wanted)
         protected = np.concatenate([prefix, decoded])
         return {
             "estimate": estimate.reshape(link.blocks, 2, LANES),

@@ -34,20 +34,24 @@ def quantise(samples: Rows, fraction_bits: int, bits: int) -> Rows:
     return words
 
 
+def crc_input(link: Link, bits: Planes) -> Planes:
+    return np.concatenate([-link.crc_prefix.astype(np.uint64), bits]) if link.whitening else bits
+
+
 def crc_parity(link: Link, message: Planes) -> Planes:
-    return remainder(message, link.check.bits, link.check.taps)
+    return remainder(crc_input(link, message), link.check.bits, link.check.taps)
 
 
 def pilot_sequence(link: Link, pilot_message: Planes) -> Planes:
     if link.pilot_code is None:
         return np.tile(-known_pilot(link.pilot_symbols).astype(np.uint64), (link.blocks, 1))
-    return _encode(link.pilot_code, pilot_message)
+    return encode(link.pilot_code, pilot_message)
 
 
 def transmit(link: Link, protected: Planes) -> Rows:
     in_pilots = link.blocks * link.pilot_bits
     pilot_coded = pilot_sequence(link, protected[:in_pilots].reshape(link.blocks, link.pilot_bits))
-    data_coded = _encode(link.data_code, protected[None, in_pilots:])
+    data_coded = encode(link.data_code, protected[None, in_pilots:])
     packet = np.empty((2 * link.symbols, LANES), np.float32)
     parts: list[tuple[Modulation, Planes, Integers]] = [
         (QPSK, pilot_coded, link.pilot_indices),
@@ -61,15 +65,11 @@ def transmit(link: Link, protected: Planes) -> Rows:
 
 def grid_points(code: Code, modulation: Modulation, information: Planes) -> Rows:
     """The symbols of a codeword as odd integers, in float32."""
-    coded = _encode(code, information[None]).ravel()
+    coded = encode(code, information[None]).ravel()
     symbols = np.arange(coded.size // modulation.bits_per_symbol)
     points = np.empty((2 * symbols.size, LANES), np.float32)
     _modulate(coded, modulation.bits_per_axis, 1.0, symbols, points)
     return points
-
-
-def _encode(code: Code, messages: Planes) -> Planes:
-    return encode(messages, code.length, code.information_indices, code.positions)
 
 
 @kernel

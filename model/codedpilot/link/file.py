@@ -44,12 +44,15 @@ def link_from_tables(tables: dict[str, Any]) -> Link:
 
 
 def link_to_tables(link: Link) -> dict[str, Any]:
-    """Every setting, defaults included."""
+    """Every setting, defaults included, but for `whitening` where it is off."""
     parts = {"link": link, "receiver": link.receiver, "arithmetic": link.arithmetic}
-    return {"version": VERSION} | {
+    tables = {
         name: {key: getattr(part, key) for key in _keys(name) if getattr(part, key) is not None}
         for name, part in parts.items()
     }
+    if not link.whitening:  # versions without the setting refuse its key, and seals cover these
+        del tables["link"]["whitening"]
+    return {"version": VERSION, **tables}
 
 
 def modulation_name(text: str) -> str:

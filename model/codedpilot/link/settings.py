@@ -7,7 +7,7 @@ import numpy as np
 
 from ..analysis import bicm, dega
 from ..arithmetic import Arithmetic
-from ..arrays import Integers, Reals
+from ..arrays import Bits, Integers, Reals
 from ..channel import noise_variance
 from ..crc import CRCS, Crc
 from ..errors import InputError, check_choice, check_integer, check_number
@@ -18,6 +18,7 @@ from ..polar.search import Search
 from ..polar.tree import MAX_LENGTH
 from .pilot import ROTATION_BITS, make_pilot_code
 from .receiver import Receiver
+from .whitening import whiten_data, whiten_pilot
 
 MAX_SYMBOLS = 8192
 MAX_PILOT_SYMBOLS = 128
@@ -48,6 +49,8 @@ class Link:
     #: Of the data code: "nr", or "dega" for the bits that are the most reliable at `design_snr_db`.
     construction: str = "nr"
     design_snr_db: float | None = None
+    #: Keeps silence, constants and tones from passing as packets. Both ends must agree on it.
+    whitening: bool = False
     receiver: Receiver = field(default_factory=Receiver)
     arithmetic: Arithmetic = field(default_factory=Arithmetic)
 
@@ -63,6 +66,8 @@ class Link:
         ):
             check_integer(name, getattr(self, name), low, high)
             object.__setattr__(self, name, int(getattr(self, name)))  # NumPy integers wrap
+        if not isinstance(self.whitening, bool):
+            raise InputError(f"whitening must be true or false, not {self.whitening!r}")
         self._check_construction()
         self._check_pilots()
         self._check_data()
@@ -126,6 +131,16 @@ class Link:
     def check(self) -> Crc:
         return CRCS[self.crc]
 
+    @cached_property
+    def crc_prefix(self) -> Bits:
+        """What the CRC covers before the message, unsent. A 1 makes the word of zeros invalid."""
+        return np.ones(int(self.whitening), np.uint8)
+
+    @property
+    def least_changes(self) -> int:
+        """A window with fewer changes of quadrant is idle. A packet has six times as many."""
+        return self.symbols // 8
+
     @property
     def protected_bits(self) -> int:
         """The length of message‖CRC."""
@@ -147,9 +162,9 @@ class Link:
     @cached_property
     def data_code(self) -> Code:
         code = paper_code(self.data_bits, self.data_coded_bits)
-        if self.design_snr_db is None:
-            return code
-        return dega.construct(code, self.data_llr_means(self.design_snr_db))
+        if self.design_snr_db is not None:
+            code = dega.construct(code, self.data_llr_means(self.design_snr_db))
+        return whiten_data(code) if self.whitening else code
 
     def data_llr_means(self, snr_db: float) -> Reals:
         """The mean LLR of each coded data bit. The estimate's error counts as noise."""
@@ -159,7 +174,10 @@ class Link:
     @cached_property
     def pilot_code(self) -> Code | None:
         """None for the pilot-aided baseline."""
-        return make_pilot_code(self.pilot_symbols, self.pilot_bits) if self.pilot_bits else None
+        if not self.pilot_bits:
+            return None
+        code = make_pilot_code(self.pilot_symbols, self.pilot_bits)
+        return whiten_pilot(code) if self.whitening else code
 
     @property
     def pilot_search(self) -> Search:

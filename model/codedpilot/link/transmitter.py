@@ -22,7 +22,7 @@ class Encoding:
 
 
 def encode(link: Link, message: Bits) -> Encoding:
-    protected = link.check.attach(message)
+    protected = np.concatenate([message, link.check.parity(crc_input(link, message))], axis=-1)
     pilot_message, data_message = split(link, protected)
     pilot_coded = pilot_sequence(link, pilot_message)
     return Encoding(message, protected, pilot_coded, link.data_code.encode(data_message))
@@ -35,6 +35,11 @@ def transmit(link: Link, message: ArrayLike) -> Complexes:
     return multiplex(link, pilots, link.constellation.modulate(encoding.data_coded))
 
 
+def crc_input(link: Link, bits: Bits) -> Bits:
+    """The leading bits of message‖CRC as the CRC sees them: behind the link's `crc_prefix`."""
+    return np.concatenate([np.tile(link.crc_prefix, (*bits.shape[:-1], 1)), bits], axis=-1)
+
+
 def split(link: Link, protected: Bits) -> tuple[Bits, Bits]:
     """Each block's pilot code takes `pilot_bits` in turn, and the data code the rest."""
     pilots, data = np.split(protected, [link.blocks * link.pilot_bits], axis=-1)
@@ -44,7 +49,7 @@ def split(link: Link, protected: Bits) -> tuple[Bits, Bits]:
 def assemble(link: Link, pilot_message: Bits, data_message: Bits) -> tuple[Bits, Flags]:
     """Undo `split`: the message, and whether its CRC holds."""
     protected = np.concatenate([merge_last_axes(pilot_message), data_message], axis=-1)
-    return protected[..., : link.message_bits], link.check.check(protected)
+    return protected[..., : link.message_bits], link.check.check(crc_input(link, protected))
 
 
 def pilot_sequence(link: Link, pilot_message: Bits) -> Bits:

@@ -15,6 +15,7 @@ _COMMENTS = {
     "message_bits": "without the CRC",
     "pilot_symbols": "in each block",
     "pilot_bits": "in each block; 0 is the pilot-aided baseline",
+    "whitening": "idle air is never a packet; both ends must agree",
     "list_size": "1 is SC",
     "retries": "the receiver core takes only 0",
 }

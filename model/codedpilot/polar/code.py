@@ -1,6 +1,6 @@
 """Polar encoding, and codes whose length is matched to the channel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -51,11 +51,17 @@ class Code:
 
     `positions[i]` is the codeword bit that is sent i-th, which covers puncturing, repetition and
     all interleaving. `shortened` flags the bits that are not sent because they are always 0.
+    `inverted` flags the sent bits that are inverted on their way out: by default, none.
     """
 
     frozen: Flags
     positions: Integers
     shortened: Flags
+    inverted: Flags = field(default_factory=lambda: np.zeros(0, bool))
+
+    def __post_init__(self) -> None:
+        if not self.inverted.size:
+            object.__setattr__(self, "inverted", np.zeros(self.coded_bits, bool))
 
     @property
     def length(self) -> int:
@@ -84,7 +90,7 @@ class Code:
         return [order[copy == number] for number in range(copy.max() + 1)]
 
     def encode(self, information: Bits) -> Bits:
-        return transform(place(information, self.frozen))[..., self.positions]
+        return transform(place(information, self.frozen))[..., self.positions] ^ self.inverted
 
     def recover(self, llr: NDArray, limit: float = CERTAIN) -> NDArray:
         """LLRs of the sent bits to LLRs of the mother code.
@@ -92,6 +98,7 @@ class Code:
         Punctured bits get 0 and shortened bits `limit`. Copies are added in the order of their
         arrival, saturating at ±`limit` after each.
         """
+        llr = np.where(self.inverted, -llr, llr)
         mother = np.zeros((*llr.shape[:-1], self.length), llr.dtype)
         mother[..., self.shortened] = limit
         for sent in self.rounds:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Flags, Integers
+from ...polar.code import Code
 from ..vector.jit import kernel
 from ..vector.layout import Planes, Rows
 from ..vector.simd import clamp, load, saturating_add, store
@@ -22,9 +23,20 @@ def crc_parity(message: Planes, bits: int, taps: int) -> Planes:
     return rest[message.size :]
 
 
-@kernel
-def encode(messages: Planes, length: int, information: Integers, positions: Integers) -> Planes:
+def encode(code: Code, messages: Planes) -> Planes:
     """Encode each row of `messages`. Information bits beyond a row's end are 0."""
+    return _encode(messages, code.length, code.information_indices, code.positions, code.inverted)
+
+
+def recover(code: Code, llr: Rows, limit: int, mother: Rows) -> None:
+    """`Code.recover`, into `mother`."""
+    _recover(llr, code.positions, code.shortened, code.inverted, limit, mother)
+
+
+@kernel
+def _encode(
+    messages: Planes, length: int, information: Integers, positions: Integers, inverted: Flags
+) -> Planes:
     coded = np.empty((messages.shape[0], positions.size), np.uint64)
     for row in range(messages.shape[0]):
         u = np.zeros(length, np.uint64)
@@ -32,16 +44,20 @@ def encode(messages: Planes, length: int, information: Integers, positions: Inte
             u[information[i]] = messages[row, i]
         transform(u, 0, length)
         for i in range(positions.size):
-            coded[row, i] = u[positions[i]]
+            coded[row, i] = ~u[positions[i]] if inverted[i] else u[positions[i]]
     return coded
 
 
 @kernel
-def recover(llr: Rows, positions: Integers, shortened: Flags, limit: int, mother: Rows) -> None:
+def _recover(
+    llr: Rows, positions: Integers, shortened: Flags, inverted: Flags, limit: int, mother: Rows
+) -> None:
     for position in range(shortened.size):
         store(mother, position, limit * shortened[position])
     for i, position in enumerate(positions):
-        store(mother, position, clamp(saturating_add(load(mother, position), load(llr, i)), limit))
+        sign = -np.int8(inverted[i])  # no branch, which a random sequence would mislead
+        upright = (load(llr, i) ^ sign) - sign
+        store(mother, position, clamp(saturating_add(load(mother, position), upright), limit))
 
 
 @kernel
