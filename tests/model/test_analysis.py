@@ -3,9 +3,9 @@ import pytest
 from scipy import integrate, stats
 
 from codedpilot import Link, analysis
-from codedpilot.analysis import bicm, dega, gaussian
 from codedpilot.campaign import Experiment, find_threshold
 from codedpilot.modulation import MODULATIONS
+from codedpilot.reliability import bicm, dega, gaussian
 from support import example
 from support import gaussian as noise
 

@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..channel import noise_variance
 from ..errors import check_number
-from .dega import log_success
-
-if TYPE_CHECKING:
-    from ..link.settings import Link
+from ..link.settings import Link
+from ..reliability.dega import log_success
 
 
 class Prediction(NamedTuple):
@@ -22,7 +20,7 @@ class Prediction(NamedTuple):
     data: float
 
 
-def predict(link: "Link", snr_db: float) -> Prediction:
+def predict(link: Link, snr_db: float) -> Prediction:
     """As in the paper, VVPE is taken to be exact, which flatters pilots at low SNR."""
     data, pilots = log_success(link.data_code, link.data_llr_means(snr_db)), 0.0
     if code := link.pilot_code:
@@ -32,7 +30,7 @@ def predict(link: "Link", snr_db: float) -> Prediction:
     return Prediction(*(abs(math.expm1(log)) for log in (pilots + data, pilots, data)))
 
 
-def predicted_threshold_db(link: "Link", target_bler: float = 1e-3) -> float:
+def predicted_threshold_db(link: Link, target_bler: float = 1e-3) -> float:
     """The SNR at which the prediction meets the target."""
     return solve_threshold_db(lambda snr_db: predict(link, snr_db).bler, target_bler)
 

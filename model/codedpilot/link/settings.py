@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..analysis import bicm, dega
 from ..arithmetic import Arithmetic
 from ..arrays import Bits, Integers, Reals
 from ..channel import noise_variance
@@ -16,6 +15,7 @@ from ..nr.construction import MAX_CODED_BITS, rate_matched_code
 from ..polar.code import Code
 from ..polar.search import Search
 from ..polar.tree import MAX_LENGTH
+from ..reliability import bicm, dega
 from .pilot import ROTATION_BITS, make_pilot_code
 from .receiver import Receiver
 from .whitening import whiten_data, whiten_pilot
