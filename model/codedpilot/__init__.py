@@ -2,26 +2,34 @@
 
 from importlib.metadata import version
 
-from . import analysis, fixed, floating, nr, polar
+from . import analysis, codes, fixed, floating, nr, polar
 from .arithmetic import Arithmetic
 from .channel import Channel
+from .codes import Codec, load_code
 from .errors import InputError, ToolError
 from .link import Link, Receiver, load_link, transmit
+from .settings import load_settings, settings_from_tables, settings_to_tables
 
 __version__ = version("codedpilot")
 
 __all__ = [
     "Arithmetic",
     "Channel",
+    "Codec",
     "InputError",
     "Link",
     "Receiver",
     "ToolError",
     "analysis",
+    "codes",
     "fixed",
     "floating",
+    "load_code",
     "load_link",
+    "load_settings",
     "nr",
     "polar",
+    "settings_from_tables",
+    "settings_to_tables",
     "transmit",
 ]

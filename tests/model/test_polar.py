@@ -46,7 +46,9 @@ def test_the_crc_picks_a_path_that_is_not_the_best():
     llr = rng.normal(1.0 - 2 * code.encode(payload), 0.9)
     decoded, crc_ok = code.decode(llr)
     right = (decoded == payload).all(axis=-1)
-    best = polar.decode(code._code.recover(llr), code._code.frozen, 8)[..., :40]
+    best = polar.decode(code.framing.chain.code.recover(llr), code.framing.chain.code.frozen, 8)[
+        ..., :40
+    ]
     assert right.sum() > (best == payload).all(axis=-1).sum() + 20
     assert crc_ok[right].all() and crc_ok[~right].mean() < 0.05
 

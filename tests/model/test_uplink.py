@@ -48,19 +48,21 @@ def test_checks_follow_the_standards_shift_register(coded_bits):
     register = [0] * 5
     for index, bit in enumerate(u.T):
         register = [*register[1:], register[0]]
-        if code._checks[index]:
+        if code.framing.chain.checks[index]:
             assert np.array_equal(bit, register[0] + 0 * bit)
         else:
             register[0] = register[0] ^ bit
-    assert code._checks.sum() == 3 and u[:, code._checks].any()
+    assert code.framing.chain.checks.sum() == 3 and u[:, code.framing.chain.checks].any()
 
 
 def test_the_list_uses_the_checks():
     code, payload = nr.UplinkCode(12, 60), payloads(12, 3000)
     llr = np.random.default_rng(0).normal(1.0 - 2 * code.encode(payload), 1)
     errors = (code.decode(llr, 1)[0] != payload).any(axis=1).sum()
-    frozen = code._code.frozen
-    blind = Search().decode(code.recover(llr)[:, 0], frozen, Rules())[:, ~code._checks[~frozen]]
+    frozen = code.framing.chain.code.frozen
+    blind = Search().decode(code.recover(llr)[:, 0], frozen, Rules())[
+        :, ~code.framing.chain.checks[~frozen]
+    ]
     assert 0 < errors < 0.8 * (blind[:, :12] != payload).any(axis=1).sum()
     assert (code.decode(llr, 8)[0] != payload).any(axis=1).sum() < errors / 3
 

@@ -3,8 +3,17 @@
 A complex word is a pair (I, Q) on the last axis of its array.
 """
 
+from .codec import decode_frames, quantise_llrs
 from .decoder import decode
 from .receiver import Reception, receive
 from .samples import quantise, transmit
 
-__all__ = ["Reception", "decode", "quantise", "receive", "transmit"]
+__all__ = [
+    "Reception",
+    "decode",
+    "decode_frames",
+    "quantise",
+    "quantise_llrs",
+    "receive",
+    "transmit",
+]

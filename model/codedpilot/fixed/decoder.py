@@ -3,7 +3,7 @@
 from numpy.typing import ArrayLike
 
 from ..arithmetic import Arithmetic
-from ..arrays import Bits, as_bits, as_words
+from ..arrays import Bits, as_bits, as_llr_words
 from ..crc import CRCS
 from ..errors import InputError, check_choice
 from ..polar.code import as_frozen
@@ -39,7 +39,7 @@ def decode(
     `adaptive`, it first tries the answer of SC.
     """
     mask = as_frozen(frozen)
-    words = saturate(as_words("llr", llr, 8, mask.size), arithmetic.llr_bits)
+    words = saturate(as_llr_words(llr, mask.size), arithmetic.llr_bits)
     before = None if prefix is None else as_bits("prefix", prefix)
     if before is not None and before.shape[:-1] != words.shape[:-1]:
         raise InputError(f"prefix must have one row for each frame, not the shape {before.shape}")

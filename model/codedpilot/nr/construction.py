@@ -9,9 +9,12 @@ from ..arrays import Flags, Integers
 from ..errors import InputError, check_integer, check_power_of_two
 from ..polar.code import Code
 from ..polar.tree import MAX_LENGTH
-from .tables import RELIABILITY_SEQUENCE, SUBBLOCK_PATTERN
+from .tables import INPUT_PATTERN, RELIABILITY_SEQUENCE, SUBBLOCK_PATTERN
 
 MAX_CODED_BITS = 8192
+MAX_DOWNLINK_LENGTH = 512
+#: Of an uplink payload below 20 bits.
+CHECK_BITS = 3
 
 Mode = Literal["repetition", "puncturing", "shortening"]
 
@@ -61,6 +64,12 @@ def subblock_interleaver(length: int) -> Integers:
     return np.arange(length).reshape(32, -1)[list(SUBBLOCK_PATTERN)].ravel()
 
 
+def input_interleaver(bits: int) -> Integers:
+    """Π(k) of clause 5.3.1.1, which spreads the downlink's CRC among the payload."""
+    pattern = np.array(INPUT_PATTERN) - (len(INPUT_PATTERN) - bits)
+    return pattern[pattern >= 0]
+
+
 def triangular_interleaver(coded_bits: int) -> Integers:
     """Clause 5.4.1.3: write the rows of a triangle, read its columns."""
     side = math.ceil((math.sqrt(8 * coded_bits + 1) - 1) / 2)
@@ -71,13 +80,20 @@ def triangular_interleaver(coded_bits: int) -> Integers:
 
 
 def rate_matched_code(
-    information_bits: int, coded_bits: int, shorten: bool, check_bits: int = 0
+    information_bits: int,
+    coded_bits: int,
+    shorten: bool,
+    check_bits: int = 0,
+    downlink: bool = False,
 ) -> Code:
     """The code of `coded_bits` interleaved bits. If it is cut, `shorten` says in which way.
 
-    `check_bits` are unfrozen too, but have no say in the length.
+    `check_bits` are unfrozen too, but have no say in the length. The `downlink` has n_max = 9
+    and no channel interleaver.
     """
     length = mother_length(information_bits, coded_bits)
+    if downlink:
+        length = min(length, MAX_DOWNLINK_LENGTH)
     information_bits += check_bits
     order = subblock_interleaver(length)
     unusable, shortened = np.zeros(length, bool), np.zeros(length, bool)
@@ -99,4 +115,34 @@ def rate_matched_code(
             f"not {information_bits}"
         )
     frozen = freeze_all_but(length, usable[-information_bits:])
-    return Code(frozen, selected[triangular_interleaver(coded_bits)], shortened)
+    sent = selected if downlink else selected[triangular_interleaver(coded_bits)]
+    return Code(frozen, sent, shortened)
+
+
+def nr_code(protected: int, coded_bits: int, check_bits: int = 0, downlink: bool = False) -> Code:
+    """The standard's own choice for K = `protected`: it shortens above rate 7/16."""
+    shorten = 16 * protected > 7 * coded_bits
+    return rate_matched_code(protected, coded_bits, shorten, check_bits, downlink)
+
+
+def check_room(payload_bits: int, least: int, coded_bits: int, most: int) -> None:
+    if not least <= coded_bits <= most:
+        raise InputError(
+            f"coded_bits must be from {least} to {most}, not {coded_bits}: a payload of "
+            f"{payload_bits} bits is {least} with its CRC and whatever else the standard adds"
+        )
+
+
+def check_positions(frozen: Flags, of_least_weight: int) -> Flags:
+    """Flags the parity-check bits of clause 5.3.1.2 among the bits of u that are not frozen.
+
+    They take the least reliable places, but for `of_least_weight` (n_PC^wm) of them. Those take,
+    of the places that the message could have had, the most reliable with the lightest row.
+    """
+    ranking = reliability_order(frozen.size)
+    ranking = ranking[~frozen[ranking]]
+    best_first = ranking[CHECK_BITS:][::-1]
+    lightest = best_first[np.argsort(np.bitwise_count(best_first), kind="stable")]
+    checks = np.zeros(frozen.size, bool)
+    checks[ranking[: CHECK_BITS - of_least_weight]] = checks[lightest[:of_least_weight]] = True
+    return checks

@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from ..arrays import Bits, as_reals
+from ..arrays import Bits, as_llrs
 from ..errors import check_choice
 from .code import as_frozen
 from .rules import CHECK_NODES, Rules
@@ -21,4 +21,4 @@ def decode(
     mask = as_frozen(frozen)
     search = Search(list_size)
     check_choice("check_node", check_node, CHECK_NODES)
-    return search.decode(as_reals("llr", llr, mask.size), mask, Rules(CHECK_NODES[check_node]))
+    return search.decode(as_llrs(llr, mask.size), mask, Rules(CHECK_NODES[check_node]))

@@ -47,20 +47,27 @@ class Paths:
         self._has_split = False
         self.metrics = np.where(self._same == 0, 0, self._worst)
 
-    def decode(self, llr: NDArray, frozen: Flags) -> tuple[Bits, Integers]:
+    def decode(self, llr: NDArray, frozen: Flags, offset: int = 0) -> tuple[Bits, Integers]:
         """A node's codeword on each path, and the path at the node's start that each comes from."""
-        kind = classify(frozen, self._rules.nodes)
-        if kind is Kind.RATE0 and not self._has_split:  # there is no other path to compare with
+        if frozen.all() and not self._has_split:  # there is no other path to compare with
             return np.zeros(llr.shape, np.uint8), self._same
-        if kind is Kind.BRANCH or (
-            kind is Kind.RATE0 and frozen.size > self._rules.nodes.repetition
-        ):
-            half = frozen.size // 2
-            left, first = self.decode(self._rules.left(llr), frozen[:half])
-            right, second = self.decode(self._rules.right(follow(llr, first), left), frozen[half:])
-            codeword = np.concatenate([follow(left, second) ^ right, right], axis=-1)
-            return codeword, follow(first, second)
+        if self._is_leaf(frozen):
+            return self._decide(llr, frozen, offset)
+        rules, half = self._rules, frozen.size // 2
+        left, first = self.decode(rules.left(llr), frozen[:half], offset)
+        right_llr = rules.right(follow(llr, first), left)
+        right, second = self.decode(right_llr, frozen[half:], offset + half)
+        return np.concatenate([follow(left, second) ^ right, right], axis=-1), follow(first, second)
 
+    def _is_leaf(self, frozen: Flags) -> bool:
+        kind = classify(frozen, self._rules.nodes)
+        if kind is Kind.RATE0:
+            return frozen.size <= self._rules.nodes.repetition
+        return kind is not Kind.BRANCH
+
+    def _decide(self, llr: NDArray, frozen: Flags, offset: int) -> tuple[Bits, Integers]:
+        """The same for a leaf, which starts at bit `offset` of u."""
+        kind = classify(frozen, self._rules.nodes)
         if self._rules.check_node is box_plus:  # the exact metric charges for agreement too
             self.metrics = self._charged(np.log1p(np.exp(-np.abs(llr))).sum(axis=-1))
         if kind is Kind.RATE0:

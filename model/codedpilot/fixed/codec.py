@@ -1,0 +1,63 @@
+"""A code's soft bits to its messages in fixed point: the definition of the nr-decoder core."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Integers, Reals, as_llr_words, as_llrs
+from ..codes.codec import Codec
+from ..polar.chain import Decoding
+from .decoder import rules
+from .words import largest, saturate
+
+#: Smaller magnitudes have no say in a gain, which could overflow.
+TINY = 2.0**-1000
+#: No magnitude counts for more than this many times the power of two above the upper quartile.
+OUTLIER = 4
+#: Magnitudes are added as integers of this many fraction bits, so that their order is immaterial.
+FRACTION_BITS = 16
+
+
+def decode_frames(codec: Codec, llr: ArrayLike, rnti: ArrayLike | None = None) -> Decoding:
+    """Recover the rate, decode and check frames of signed bytes, saturated to `llr_bits`.
+
+    `rnti` is the codec's own unless given, as one number or one for each frame.
+    """
+    bits = codec.arithmetic.llr_bits
+    words = saturate(as_llr_words(llr, codec.coded_bits), bits)
+    return codec.framing.decode(
+        words, codec.rnti_or_own(rnti), rules(codec.arithmetic), codec.search, largest(bits)
+    )
+
+
+def quantise_llrs(codec: Codec, llr: ArrayLike) -> tuple[Integers, Reals]:
+    """LLRs of any scale as words of `llr_bits`, and the gain that each frame was multiplied by.
+
+    The gain brings a frame's mean magnitude to `mean_word`. Zeros and infinities have no say in
+    the mean, and outliers little. Halves round to even.
+    """
+    values = as_llrs(llr, codec.coded_bits, infinite=True)
+    counts = (np.abs(values) >= TINY) & np.isfinite(values)
+    magnitudes, count = np.where(counts, np.abs(values), 0), counts.sum(axis=-1, keepdims=True)
+    quartile = np.take_along_axis(np.sort(magnitudes, axis=-1), -1 - count // 4, axis=-1)
+    unit = np.ldexp(1.0, -np.frexp(quartile)[1])
+    with np.errstate(over="ignore"):
+        parts = np.floor(np.minimum(magnitudes * unit, OUTLIER) * 2**FRACTION_BITS)
+        total = np.maximum(parts.sum(axis=-1, keepdims=True), 1)
+        gains = np.where(count, mean_word(codec) * 2**FRACTION_BITS * count / total * unit, 1)
+        limit = largest(codec.arithmetic.llr_bits)
+        return np.rint(np.clip(values * gains, -limit, limit)).astype(np.int64), gains[..., 0]
+
+
+def mean_word(codec: Codec) -> float:
+    """The mean magnitude that puts full scale at `llr_range` nats where the code starts to work.
+
+    That is taken to be 3 dB above the capacity of its rate, so a low rate, or much repetition,
+    gets small words and room for their sums.
+    """
+    code, limit = codec.chain.code, largest(codec.arithmetic.llr_bits)
+    mean = 4 * (4 ** (code.information_bits / code.coded_bits) - 1)
+    nats = math.sqrt(mean * mean + 4 * mean / math.pi)  # about E|x| where x ~ N(mean, 2·mean)
+    # In sixteenths, so that the last bit of a library's power function cannot change a word.
+    return round(16 * min(max(nats * limit / codec.arithmetic.llr_range, 1.5), limit / 2)) / 16
