@@ -33,7 +33,7 @@ def test_crc(reference, name):
 def test_uplink_chain(reference):
     for case in reference("nr_polar_uplink")["cases"]:
         uplink, payload = nr.UplinkCode(case["A"], case["E"]), bits(case["payload"])
-        code = uplink._code
+        code = uplink.framing.chain.code
         assert code.length == case["N"]
         assert code.information_indices.tolist() == case["info_positions"]
         assert code.shortened.any() == (case["mode"] == "shortening")

@@ -36,6 +36,9 @@ def quantise_llrs(codec: Codec, llr: ArrayLike) -> tuple[Integers, Reals]:
 
     The gain brings a frame's mean magnitude to `mean_word`. Zeros and infinities have no say in
     the mean, and outliers little. Halves round to even.
+
+    In plain noise half as many LLRs round to 0 as to ±1. If it is more, part of the frame has
+    faded, and may be all that is known of some bits: those LLRs keep their signs, as ±1.
     """
     values = as_llrs(llr, codec.coded_bits, infinite=True)
     counts = (np.abs(values) >= TINY) & np.isfinite(values)
@@ -47,7 +50,10 @@ def quantise_llrs(codec: Codec, llr: ArrayLike) -> tuple[Integers, Reals]:
         total = np.maximum(parts.sum(axis=-1, keepdims=True), 1)
         gains = np.where(count, mean_word(codec) * 2**FRACTION_BITS * count / total * unit, 1)
         limit = largest(codec.arithmetic.llr_bits)
-        return np.rint(np.clip(values * gains, -limit, limit)).astype(np.int64), gains[..., 0]
+        words = np.rint(np.clip(values * gains, -limit, limit))
+    lost = counts & (words == 0)
+    faded = lost.sum(axis=-1, keepdims=True) > (np.abs(words) == 1).sum(axis=-1, keepdims=True)
+    return np.where(lost & faded, np.sign(values), words).astype(np.int64), gains[..., 0]
 
 
 def mean_word(codec: Codec) -> float:
