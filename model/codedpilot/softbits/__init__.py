@@ -1,0 +1,7 @@
+"""Files of soft bits, as people have them. docs/soft-bits.md gives the formats."""
+
+from .containers import FORMATS
+from .layout import LAYOUTS
+from .reader import SoftBits, open_soft_bits
+
+__all__ = ["FORMATS", "LAYOUTS", "SoftBits", "open_soft_bits"]

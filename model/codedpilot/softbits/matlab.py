@@ -1,0 +1,110 @@
+"""MATLAB's `.mat` files: versions 4 to 7 through SciPy, and 7.3, which is HDF5, through h5py."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, TYPE_CHECKING
+
+import numpy as np
+
+from ..errors import InputError
+from .stored import COMPLEX, Request, Stored, check_type
+
+if TYPE_CHECKING:
+    import h5py
+
+HDF5_MARK = b"\x89HDF\r\n\x1a\n"
+_NUMERIC_CLASSES = {"double", "single", "logical"} | {
+    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
+}
+#: Deflate shrinks nothing by more than 1032 times.
+_MAX_COMPRESSION = 1100
+
+
+@contextmanager
+def _as_damage() -> Iterator[None]:
+    """Neither library has an exception of its own for a bad file: each raises a dozen kinds."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"it is damaged, or no .mat file: {error}") from None
+
+
+def open_mat(file: IO[bytes], request: Request) -> Stored:
+    """The chosen variable passes through memory, since SciPy reads no less."""
+    from scipy.io import loadmat, whosmat
+
+    with _as_damage():
+        file.seek(0)
+        classes = {name: (kind, math.prod(shape)) for name, shape, kind in whosmat(file)}
+        arrays = [name for name, (kind, n) in classes.items() if kind in _NUMERIC_CLASSES and n > 1]
+        name = request.choose(classes, arrays)
+        file.seek(0)
+        values = loadmat(file, variable_names=[name])[name]
+    # MATLAB stores doubles that are whole numbers in the smallest type that holds them.
+    declared = np.dtype(classes[name][0].replace("logical", "bool"))
+    dtype = values.dtype if values.dtype.kind == "c" else declared
+    check_type(dtype)
+    spool = request.spool()
+    values.astype(dtype, copy=False).T.tofile(spool)
+    return Stored("mat", spool, dtype, values.shape, column_major=True, variable=name)
+
+
+def open_hdf5(file: IO[bytes], request: Request) -> Stored:
+    """Octave's `save -hdf5` and h5py's own files are read too."""
+    import h5py
+
+    with _as_damage(), h5py.File(file, "r") as root:
+        names: list[str] = []
+        root.visit(names.append)
+        # Octave keeps a variable's numbers in NAME/value, and MATLAB its cells under #refs#.
+        datasets = {
+            name.replace("/value", "").replace("/", "."): root[name]
+            for name in names
+            if isinstance(root[name], h5py.Dataset) and not name.startswith("#")
+        }
+        name = request.choose(datasets, [name for name in datasets if _is_array(datasets[name])])
+        dataset = datasets[name]
+        if dataset.dtype.names:
+            raise InputError(f"it holds {COMPLEX}")
+        check_type(np.dtype(bool) if _class(dataset) == "logical" else dataset.dtype)
+        if dataset.nbytes > _MAX_COMPRESSION * dataset.id.get_storage_size():
+            raise InputError(f"most of {name} was never written")
+        column_major = (
+            "MATLAB_class" in dataset.attrs or "OCTAVE_NEW_FORMAT" in dataset.parent.attrs
+        )
+        shape = dataset.shape[::-1] if column_major else dataset.shape
+        if (start := dataset.id.get_offset()) is None:
+            file, start = _unpack(dataset, request), 0
+        return Stored("mat", file, dataset.dtype, shape, start, column_major, name)
+
+
+def _class(dataset: "h5py.Dataset") -> str:
+    return np.bytes_(dataset.attrs.get("MATLAB_class", b"double")).decode()
+
+
+def _is_array(dataset: "h5py.Dataset") -> bool:
+    numeric = dataset.dtype.kind in "biufc" or dataset.dtype.names == ("real", "imag")
+    filled = (dataset.size or 0) > 1 and "MATLAB_empty" not in dataset.attrs
+    return numeric and filled and _class(dataset) in _NUMERIC_CLASSES
+
+
+def _unpack(dataset: "h5py.Dataset", request: Request) -> IO[bytes]:
+    """A plain copy of a dataset that is compressed, or cut into chunks."""
+    spool = request.spool()
+    # Writing takes the space now, so that a full disk is an error and not a fault in the map.
+    for done in range(0, dataset.nbytes, 1 << 20):
+        spool.write(bytes(min(1 << 20, dataset.nbytes - done)))
+    spool.flush()
+    done = 0
+    for chunk in dataset.iter_chunks() if dataset.chunks else [...]:
+        values = dataset[chunk]
+        # A map for each chunk, because its pages count as our memory until it is closed.
+        np.memmap(spool, dataset.dtype, "r+", shape=dataset.shape)[chunk] = values
+        done += values.size
+        request.progress("reading", done / dataset.size)
+    return spool
