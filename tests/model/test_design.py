@@ -6,6 +6,7 @@ from codedpilot import InputError, Receiver, analysis, load_link
 from codedpilot.campaign import Experiment, find_threshold
 from codedpilot.design import design_link, save_design
 from codedpilot.figures import FIGURES, make_figures
+from codedpilot_cli.main import app
 from support import example
 
 PACKET = {"modulation": "16qam", "symbols": 180, "blocks": 3, "message_bits": 540}
@@ -62,3 +63,11 @@ def test_quick_figures(tmp_path):
     assert known + 0.2 < refined_coded < min(coded, refined_aided) and refined_aided < aided
     with pytest.raises(InputError, match="another mode"):
         make_figures(tmp_path, FIGURES)
+
+
+@pytest.mark.parametrize(("flags", "whitening"), [([], True), (["--no-whitening"], False)])
+def test_the_command_whitens_unless_told_not_to(tmp_path, flags, whitening):
+    packet = [f"--{key.replace('_', '-')}={value}" for key, value in PACKET.items()]
+    options = ["--method=paper", "--pilot-lengths=4", "--workers=1", f"-o{tmp_path / 'link.toml'}"]
+    app(["design", *packet, *options, *flags], standalone_mode=False)
+    assert load_link(tmp_path / "link.toml").whitening == whitening

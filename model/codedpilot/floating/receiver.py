@@ -21,7 +21,7 @@ from ..link.pilot import resolve_rotation
 from ..link.receiver import PHASE_OFFSETS
 from ..link.settings import Link
 from ..link.transmitter import assemble, crc_input, pilot_sequence
-from ..link.whitening import count_changes
+from ..link.whitening import is_idle
 from ..modulation import QPSK
 from ..polar.code import Code
 from ..polar.rules import Rules
@@ -122,9 +122,9 @@ def decode_data(
 
 
 def detect_idle(link: Link, samples: Complexes) -> Flags:
-    """Whether each window changes its quadrant too seldom to be a packet."""
+    """Whether each window changes quadrant too regularly to be a packet."""
     negative = np.stack([samples.real, samples.imag], axis=-1) < 0
-    return np.asarray(count_changes(negative) < link.least_changes)
+    return is_idle(negative, link.least_changes, link.least_turns)
 
 
 def estimate_magnitude(pilots: Complexes, noise_variance: float) -> Reals:

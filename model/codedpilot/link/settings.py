@@ -16,9 +16,9 @@ from ..polar.code import Code
 from ..polar.search import Search
 from ..polar.tree import MAX_LENGTH
 from ..reliability import bicm, dega
-from .pilot import ROTATION_BITS, make_pilot_code
+from .pilot import ROTATION_BITS, known_pilot, make_pilot_code
 from .receiver import Receiver
-from .whitening import whiten_data, whiten_pilot
+from .whitening import information_of, whiten_data, whiten_pilot
 
 MAX_SYMBOLS = 8192
 MAX_PILOT_SYMBOLS = 128
@@ -66,11 +66,10 @@ class Link:
         ):
             check_integer(name, getattr(self, name), low, high)
             object.__setattr__(self, name, int(getattr(self, name)))  # NumPy integers wrap
-        if not isinstance(self.whitening, bool):
-            raise InputError(f"whitening must be true or false, not {self.whitening!r}")
         self._check_construction()
         self._check_pilots()
         self._check_data()
+        self._check_whitening()
 
     def _check_construction(self) -> None:
         check_choice("construction", self.construction, ("nr", "dega"))
@@ -116,6 +115,33 @@ class Link:
             )
         _ = self.data_code  # very short punctured codes have less room still
 
+    def _check_whitening(self) -> None:
+        if not isinstance(self.whitening, bool):
+            raise InputError(f"whitening must be true or false, not {self.whitening!r}")
+        # Only QPSK has the points of its pilots. Each redundant bit halves the chance of this.
+        at_risk = self.modulation == "qpsk" and self.data_coded_bits - self.data_bits < 64
+        points = np.array([[0, 0], [0, 1], [1, 0], [1, 1]], np.uint8)
+        if self.whitening and at_risk and any(map(self._is_constant_packet, points)):
+            raise InputError(
+                "whitening leaves this link a message whose packet is constant: "
+                "lower message_bits or raise symbols"
+            )
+
+    def _is_constant_packet(self, point: Bits) -> bool:
+        """Whether some message is sent as nothing but this QPSK point."""
+        pilot, carried = np.tile(point, self.pilot_symbols), np.zeros(0, np.uint8)
+        if self.pilot_code:
+            information = information_of(self.pilot_code, pilot)
+            if information is None or information[-ROTATION_BITS:].any():
+                return False
+            carried = np.tile(information[:-ROTATION_BITS], self.blocks)
+        elif not np.array_equal(pilot, known_pilot(self.pilot_symbols)):
+            return False
+        data = information_of(self.data_code, np.tile(point, self.data_symbols))
+        return data is not None and bool(
+            self.check.check(np.concatenate([self.crc_prefix, carried, data]))
+        )
+
     @property
     def summary(self) -> str:
         return (
@@ -140,6 +166,11 @@ class Link:
     def least_changes(self) -> int:
         """A window with fewer changes of quadrant is idle. A packet has six times as many."""
         return self.symbols // 8
+
+    @property
+    def least_turns(self) -> int:
+        """The same for each sense of turning. The 3 keeps short packets from seeming tones."""
+        return max(self.least_changes - 3, 0)
 
     @property
     def protected_bits(self) -> int:
