@@ -17,7 +17,11 @@ class Crc:
 
     def parity(self, message: Bits) -> Bits:
         # uint8 sums wrap at 256, which leaves their lowest bit intact.
-        return np.asarray(message @ _parity_matrix(self, message.shape[-1]) & 1, np.uint8)
+        return np.asarray(message @ self.matrix(message.shape[-1]) & 1, np.uint8)
+
+    def matrix(self, length: int) -> Bits:
+        """Row i is the parity of the message of `length` bits that has only bit i set."""
+        return _parity_matrix(self, length)
 
     def attach(self, message: Bits) -> Bits:
         return np.concatenate([message, self.parity(message)], axis=-1)
@@ -29,7 +33,6 @@ class Crc:
 
 @lru_cache(maxsize=64)
 def _parity_matrix(crc: Crc, length: int) -> Bits:
-    """Row i is the parity of the message that has only bit i set."""
     remainders = [crc.taps]
     while len(remainders) < length:
         carry, shifted = divmod(remainders[-1] << 1, 1 << crc.bits)

@@ -8,15 +8,9 @@ from numpy.typing import ArrayLike
 from ..arrays import Integers, Reals, as_llr_words, as_llrs
 from ..codes.codec import Codec
 from ..polar.chain import Decoding
+from .constants import GAIN_FRACTION_BITS, OUTLIER, TINY
 from .decoder import rules
 from .words import largest, saturate
-
-#: Smaller magnitudes have no say in a gain, which could overflow.
-TINY = 2.0**-1000
-#: No magnitude counts for more than this many times the power of two above the upper quartile.
-OUTLIER = 4
-#: Magnitudes are added as integers of this many fraction bits, so that their order is immaterial.
-FRACTION_BITS = 16
 
 
 def decode_frames(codec: Codec, llr: ArrayLike, rnti: ArrayLike | None = None) -> Decoding:
@@ -46,9 +40,9 @@ def quantise_llrs(codec: Codec, llr: ArrayLike) -> tuple[Integers, Reals]:
     quartile = np.take_along_axis(np.sort(magnitudes, axis=-1), -1 - count // 4, axis=-1)
     unit = np.ldexp(1.0, -np.frexp(quartile)[1])
     with np.errstate(over="ignore"):
-        parts = np.floor(np.minimum(magnitudes * unit, OUTLIER) * 2**FRACTION_BITS)
+        parts = np.floor(np.minimum(magnitudes * unit, OUTLIER) * 2**GAIN_FRACTION_BITS)
         total = np.maximum(parts.sum(axis=-1, keepdims=True), 1)
-        gains = np.where(count, mean_word(codec) * 2**FRACTION_BITS * count / total * unit, 1)
+        gains = np.where(count, mean_word(codec) * 2**GAIN_FRACTION_BITS * count / total * unit, 1)
         limit = largest(codec.arithmetic.llr_bits)
         words = np.rint(np.clip(values * gains, -limit, limit))
     lost = counts & (words == 0)

@@ -21,6 +21,13 @@ DECISION_ONE = 16
 #: An equalised axis counts eighths of a, up to 16a: past the last point of 256-QAM.
 QUOTIENT_BITS = 7
 
+#: A smaller LLR has no say in the gain of a code's quantiser, which could overflow.
+TINY = 2.0**-1000
+#: No magnitude counts for more than this many times the power of two above the upper quartile.
+OUTLIER = 4
+#: Magnitudes are added as integers of this many fraction bits, so that their order is immaterial.
+GAIN_FRACTION_BITS = 16
+
 
 @dataclass(frozen=True)
 class Constants:

@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bits, Flags
+from ..arrays import Bits, Flags, Integers
+from ..polar.chain import Chain
 from ..polar.rules import Rules
 from ..polar.search import Search
-from .polar.code import crc_parity
+from .polar.code import crc_parity, syndrome_of
 from .polar.sc import compile_program, decode_sc
 from .polar.scl import MAX_RANKS, compile_list_program, decode_list
 from .vector.jit import kernel
@@ -33,10 +34,12 @@ def _new_rows(count: int, dtype: np.dtype) -> Rows:
 class Decoder:
     """`search.decode` under min-sum `rules`: in bytes if they saturate, else in float64.
 
-    An instance owns its working memory, so each thread needs its own.
+    With a `chain`, it is `chain.decode`. An instance owns its working memory: one to a thread.
     """
 
-    def __init__(self, frozen: Flags, rules: Rules, search: Search) -> None:
+    def __init__(
+        self, frozen: Flags, rules: Rules, search: Search, chain: Chain | None = None
+    ) -> None:
         length, fixed = frozen.size, rules.limit is not None
         self._search = search
         self._limit, self._worst = rules.limit or np.inf, rules.metric_limit or np.inf
@@ -46,8 +49,14 @@ class Decoder:
         self._tree = _new_rows(2 * length, np.dtype(self._dtype))
         #: The rows that `decode_rows` reads. It leaves them as they are.
         self.llr: Rows = self._tree[length:]
-        if search.list_size > 1:
-            self._list_program = compile_list_program(frozen, rules, search.list_size)
+        self._columns = _columns(self._information.size, search, chain)
+        checks = chain.checks if chain else np.zeros(length, bool)
+        # SC with parity-check bits is a list of one path.
+        self._checked = checks.any()
+        if self._checked:
+            self._single_program = compile_list_program(frozen, checks, rules, 1)
+        if search.list_size > 1 or self._checked:
+            self._list_program = compile_list_program(frozen, checks, rules, search.list_size)
             self._scratch = (
                 _new_rows(2 * length, np.dtype(self._dtype)),
                 _new_rows(length, np.dtype(np.uint8)),
@@ -59,21 +68,29 @@ class Decoder:
 
     def decode_rows(self, prefix: Planes = _NO_PLANES, wanted: np.uint64 = EVERY_FRAME) -> Planes:
         """Only the frames whose bit is set in `wanted` are sure to be decoded."""
-        search, crc = self._search, self._search.crc
+        crc, syndrome = self._search.crc, _NO_PLANES
+        if crc and self._search.list_size > 1:
+            zeros = np.zeros(self._information.size, np.uint64)
+            syndrome = crc_parity(np.concatenate([prefix, zeros]), crc.bits, crc.taps)
+        return self.find_rows(syndrome, wanted)
+
+    def find_rows(self, syndrome: Planes, wanted: np.uint64 = EVERY_FRAME) -> Planes:
+        """The best path with this `syndrome`, or else the best path."""
+        search = self._search
         if search.list_size == 1:
-            return self._decode_sc()
-        decoded = np.zeros(self._information.size, np.uint64)
-        parity = _NO_PLANES
-        if crc:
-            parity = crc_parity(np.concatenate([prefix, decoded]), crc.bits, crc.taps)
-            if search.adaptive:
-                decoded = self._decode_sc()
-                wanted &= np.bitwise_or.reduce(crc_parity(decoded, crc.bits, crc.taps) ^ parity)
-        decode_list(
-            self.llr, wanted, self._list_program, self._limit, self._worst, search.list_size,
-            self._information, parity, crc.taps if crc else 0, self._scratch, decoded,
-        )  # fmt: skip
-        return decoded
+            return self._decode_sc(syndrome)
+        if search.adaptive and search.crc:
+            decoded = self._decode_sc(syndrome)
+            wanted &= self.failing(decoded, syndrome)
+        else:
+            decoded = np.zeros(self._information.size, np.uint64)
+        return self._decode_list(self._list_program, search.list_size, syndrome, wanted, decoded)
+
+    def syndrome(self, decoded: Planes) -> Planes:
+        return syndrome_of(decoded, self._columns)
+
+    def failing(self, decoded: Planes, syndrome: Planes) -> np.uint64:
+        return np.bitwise_or.reduce(self.syndrome(decoded) ^ syndrome)
 
     def decode(self, llr: NDArray, prefix: Bits | None = None) -> Bits:
         """Decode frame-first LLRs, with any batch axes."""
@@ -93,5 +110,26 @@ class Decoder:
                 bits[span, :count] = from_planes(self.decode_rows(before))[: len(group)]
         return bits[:, :count].reshape(*llr.shape[:-1], count)
 
-    def _decode_sc(self) -> Planes:
+    def _decode_sc(self, syndrome: Planes) -> Planes:
+        if self._checked:
+            decoded = np.zeros(self._information.size, np.uint64)
+            return self._decode_list(self._single_program, 1, syndrome, EVERY_FRAME, decoded)
         return decode_sc(self._tree, self._program, self._limit, self._information)
+
+    def _decode_list(
+        self, program: Integers, size: int, syndrome: Planes, wanted: np.uint64, decoded: Planes
+    ) -> Planes:
+        decode_list(
+            self.llr, wanted, program, self._limit, self._worst, size, self._information,
+            syndrome, self._columns, self._scratch, decoded,
+        )  # fmt: skip
+        return decoded
+
+
+def _columns(unfrozen: int, search: Search, chain: Chain | None) -> Planes:
+    """As `syndrome_of` takes them."""
+    if chain:
+        bits = chain.syndrome_bits(chain.columns)
+    else:
+        bits = search.crc.matrix(unfrozen) if search.crc else np.zeros((unfrozen, 0), np.uint8)
+    return np.ascontiguousarray(bits.T * EVERY_FRAME)

@@ -10,7 +10,7 @@ from ..arrays import Bits, Flags, Integers, as_bits, as_rntis, merge_last_axes, 
 from ..crc import Crc
 from ..errors import InputError
 from .code import CERTAIN, Code
-from .parity_checks import fill_checks
+from .parity_checks import covered_by_checks
 from .rules import Rules
 from .search import Search
 
@@ -38,12 +38,17 @@ class Chain:
     def crc_bits(self) -> int:
         return self.crc.bits if self.crc else 0
 
+    @property
+    def crc_places(self) -> Integers:
+        """Where the CRC is among the unfrozen bits."""
+        return self.order[self.order.size - self.crc_bits :]
+
     @cached_property
     def columns(self) -> Integers:
         """What a 1 in each unfrozen bit XORs into the syndrome, whose top bit is parity bit 0."""
         columns = np.zeros(self.code.information_bits, np.int64)
         if self.crc:
-            covered = self.crc.parity(np.eye(self.order.size - self.crc.bits, dtype=np.uint8))
+            covered = self.crc.matrix(self.order.size - self.crc.bits)
             columns[self.order] = np.append(covered @ self._weights, self._weights)
         return columns
 
@@ -57,13 +62,16 @@ class Chain:
     def syndrome_of(self, unfrozen: Bits) -> Integers:
         return np.bitwise_xor.reduce(unfrozen * self.columns, axis=-1)
 
+    def syndrome_bits(self, syndrome: Integers) -> Bits:
+        """On a new last axis, parity bit 0 first."""
+        return (syndrome[..., None] & self._weights).astype(bool).astype(np.uint8)
+
     def encode(self, payload: Bits, syndrome: Integers) -> Bits:
         unfrozen = np.zeros((*payload.shape[:-1], self.code.information_bits), np.uint8)
         unfrozen[..., self.order[: self.payload_bits]] = payload
-        parity = (self.syndrome_of(unfrozen) ^ syndrome)[..., None] & self._weights
-        unfrozen[..., self.order[self.order.size - self.crc_bits :]] = parity != 0
+        unfrozen[..., self.crc_places] = self.syndrome_bits(self.syndrome_of(unfrozen) ^ syndrome)
         if self.checks.any():
-            unfrozen = fill_checks(unfrozen, self.code.frozen, self.checks)
+            unfrozen |= unfrozen @ covered_by_checks(self.code.frozen, self.checks) & 1
         return self.code.encode(unfrozen)
 
     def decode(self, mother: NDArray, syndrome: Integers, rules: Rules, search: Search) -> Bits:

@@ -11,12 +11,11 @@ from .scl import Paths, follow
 PERIOD = 5
 
 
-def fill_checks(bits: Bits, frozen: Flags, checks: Flags) -> Bits:
-    """Set the checks among the unfrozen bits of u, where they are still 0."""
+def covered_by_checks(frozen: Flags, checks: Flags) -> Flags:
+    """Entry (i, j) is whether unfrozen bit j is a check on unfrozen bit i."""
     indices = np.flatnonzero(~frozen)
-    distance = indices - indices[:, None]
-    covers = checks[indices] & (distance > 0) & (distance % PERIOD == 0)
-    return bits | bits @ covers.astype(np.uint8) & 1
+    distance, is_check = indices - indices[:, None], checks[indices]
+    return is_check & ~is_check[:, None] & (distance > 0) & (distance % PERIOD == 0)
 
 
 class CheckedPaths(Paths):

@@ -6,7 +6,7 @@ from ...arrays import Flags, Integers
 from ...polar.code import Code
 from ..vector.jit import kernel
 from ..vector.layout import Planes, Rows
-from ..vector.simd import clamp, load, saturating_add, store
+from ..vector.simd import clamp, load, negate_where, saturating_add, store, to_mask
 from .sc import transform
 
 
@@ -23,12 +23,24 @@ def crc_parity(message: Planes, bits: int, taps: int) -> Planes:
     return rest[message.size :]
 
 
+@kernel
+def syndrome_of(bits: Planes, columns: Planes) -> Planes:
+    """Word (j, i) of `columns` is all ones if bit i counts in bit j of the syndrome, else 0."""
+    syndrome = np.zeros(columns.shape[0], np.uint64)
+    for j in range(syndrome.size):
+        total = np.uint64(0)
+        for i in range(bits.size):
+            total ^= bits[i] & columns[j, i]
+        syndrome[j] = total
+    return syndrome
+
+
 def encode(code: Code, messages: Planes) -> Planes:
     """Encode each row of `messages`. Information bits beyond a row's end are 0."""
     return _encode(messages, code.length, code.information_indices, code.positions, code.inverted)
 
 
-def recover(code: Code, llr: Rows, limit: int, mother: Rows) -> None:
+def recover(code: Code, llr: Rows, limit: float, mother: Rows) -> None:
     """`Code.recover`, into `mother`."""
     _recover(llr, code.positions, code.shortened, code.inverted, limit, mother)
 
@@ -50,13 +62,13 @@ def _encode(
 
 @kernel
 def _recover(
-    llr: Rows, positions: Integers, shortened: Flags, inverted: Flags, limit: int, mother: Rows
+    llr: Rows, positions: Integers, shortened: Flags, inverted: Flags, limit: float, mother: Rows
 ) -> None:
     for position in range(shortened.size):
         store(mother, position, limit * shortened[position])
     for i, position in enumerate(positions):
-        sign = -np.int8(inverted[i])  # no branch, which a random sequence would mislead
-        upright = (load(llr, i) ^ sign) - sign
+        every = np.uint64(-np.int64(inverted[i]))  # a random sequence would mislead a branch
+        upright = negate_where(to_mask(every), load(llr, i))
         store(mother, position, clamp(saturating_add(load(mother, position), upright), limit))
 
 

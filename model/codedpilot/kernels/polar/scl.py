@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Flags, Integers
+from ...polar.parity_checks import PERIOD
 from ...polar.rules import Rules
 from ...polar.tree import Kind, classify
 from ..vector.jit import helper, inner_loop, kernel
@@ -31,22 +32,29 @@ from ..vector.simd import (
     to_plane,
     where,
 )
-from .code import crc_parity
+from .code import syndrome_of
 from .sc import COMBINE, LEFT, PARITY, REPETITION, RIGHT, check_node, transform
 
 RATE0, ZEROS = int(Kind.RATE0), 7
+#: A parity-check bit, and adding the bit just decided to the sums that those are taken from.
+CHECK, ADD_TO_SUMS = 8, 9
 #: Rows of the two scratch arrays beyond a node's own: one for each of its weakest bits.
 MAX_RANKS = 8
 
 _LANE = np.arange(LANES, dtype=np.uint8)
 
 
-def compile_list_program(frozen: Flags, rules: Rules, list_size: int) -> Integers:
+def compile_list_program(frozen: Flags, checks: Flags, rules: Rules, list_size: int) -> Integers:
     """Rows (operation, node size, node offset, then a leaf's splits or a branch's level)."""
+    # Charges start after the first of these: see `CheckedPaths`.
+    starts = ~frozen if rules.metric_limit else ~frozen & ~checks
+    checked = checks.any()
 
     def steps(offset: int, size: int) -> Iterator[tuple[int, int, int, int]]:
         kind = classify(frozen[offset : offset + size], rules.nodes)
-        if frozen[: offset + size].all():
+        if checked and size > 1 and kind is not Kind.RATE0:
+            kind = Kind.BRANCH
+        if kind is Kind.RATE0 and not starts[:offset].any():
             yield ZEROS, size, offset, 0
         elif kind is Kind.BRANCH or (kind is Kind.RATE0 and size > rules.nodes.repetition):
             level = size.bit_length()
@@ -56,8 +64,12 @@ def compile_list_program(frozen: Flags, rules: Rules, list_size: int) -> Integer
             yield RIGHT, size, offset, level
             yield from steps(offset + size // 2, size // 2)
             yield COMBINE, size, offset, level
+        elif checks[offset]:
+            yield CHECK, size, offset, 0
         else:
             yield int(kind), size, offset, rules.splits(kind is Kind.PARITY, size, list_size)
+            if checked and kind is Kind.RATE1:
+                yield ADD_TO_SUMS, size, offset, 0
 
     return np.array(list(steps(0, frozen.size)), np.int64)
 
@@ -161,6 +173,7 @@ def _decode_paths(
     store(magnitudes, 0, worst)
     hopeless = load(magnitudes, 0)
     metrics = where((lane & (list_size - 1)) == 0, 0, hopeless)
+    sums = splat(np.uint8(0))  # bit r: the XOR of a path's bits whose index is r modulo PERIOD
     for number in range(program.shape[0]):
         step = program[number]
         operation, size, offset, half = step[0], step[1], step[2], step[1] >> 1
@@ -189,6 +202,13 @@ def _decode_paths(
                 metrics, origin, choice = _split(zero, one, list_size)
             for i in range(size):
                 store(x, offset + i, choice)
+        elif operation == CHECK:
+            bit = sums >> offset % PERIOD & 1
+            against = maximum(negate_where(bit == 0, load(tree, 1)), 0)
+            metrics, origin = _charge(metrics, cast(against, magnitudes.dtype), worst), lane
+            store(x, offset, bit)
+        elif operation == ADD_TO_SUMS:
+            sums = permute(sums, origin) ^ load(x, offset) << offset % PERIOD
         else:
             metrics, origin = _flip_weakest(
                 tree, step, x, metrics, worst, list_size, magnitudes, places
@@ -209,14 +229,14 @@ def decode_list(
     worst: float,
     list_size: int,
     information: Integers,
-    parity: Planes,
-    taps: int,
+    syndrome: Planes,
+    columns: Planes,
     scratch: tuple[Rows, Rows, Rows, Rows],
     decoded: Planes,
 ) -> None:
     """Decode the frames whose bit is set in `wanted` into their bits of `decoded`.
 
-    The answer is the first path whose CRC remainder is `parity`, or else the first path.
+    The answer is the first path with this `syndrome`, or else the first path.
     """
     tree, x, magnitudes, places = scratch
     length, frames_at_once = llr.shape[0], LANES // list_size
@@ -234,9 +254,8 @@ def decode_list(
         paths = u[information]
 
         failing = np.uint64(0)
-        if parity.size:
-            for i, plane in enumerate(crc_parity(paths, parity.size, taps)):
-                failing |= plane ^ to_plane(permute(_bits(to_mask(parity[i])), spread) == 1)
+        for i, plane in enumerate(syndrome_of(paths, columns)):
+            failing |= plane ^ to_plane(permute(_bits(to_mask(syndrome[i])), spread) == 1)
         done = np.uint64(0)
         for number, frame in enumerate(batch):
             first, path = number * list_size, 0
