@@ -3,14 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from . import options
 from .output import print_json, print_table, progress_bar
 
 
 def bler(
-    link: options.LinkFile,
+    context: Context,
+    file: options.SettingsFile,
     snr: Annotated[str, Option(metavar="DB[,DB...]", help="Es/N0: values or START:STEP:STOP.")],
     arithmetic: Annotated[str, Option(help="fixed or float.")] = "fixed",
     frames: Annotated[
@@ -31,17 +32,21 @@ def bler(
     scheduler: options.Scheduler = None,
     json: options.Json = False,
 ) -> None:
-    """Measure block error rates by Monte Carlo simulation."""
-    from codedpilot import Channel, load_link
+    """Measure block error rates by Monte Carlo simulation.
+
+    A code is sent as BPSK with white noise, and --snr is Es/N0 of a coded bit.
+    """
+    from codedpilot import Codec, load_settings
     from codedpilot.campaign import Experiment, Point, StopRule, Workers, sweep
     from codedpilot.campaign.results import CampaignFiles, campaign_record
 
+    from .channel import chosen_channel
     from .parsing import parse_snrs
 
     snrs_db = parse_snrs(snr)
-    experiment = Experiment(
-        load_link(link), Channel(channel, rician_factor, level_db), arithmetic, seed
-    )
+    settings = load_settings(file)
+    chosen = chosen_channel(context, settings, channel, rician_factor, level_db)
+    experiment = Experiment(settings, chosen, arithmetic, seed)
     if frames is None:
         stop = StopRule() if errors is None else StopRule(errors=errors)
     else:
@@ -74,13 +79,14 @@ def bler(
     if json:
         print_json(campaign_record(experiment, points))
         return
+    kinds = ("undetected",) if isinstance(settings, Codec) else ("pilot", "data", "undetected")
     print_table(
-        ("SNR dB", "frames", "errors", "BLER", "95 % interval", "pilot", "data", "undetected"),
+        ("SNR dB", "frames", "errors", "BLER", "95 % interval", *kinds),
         (
             (
                 f"{row['snr_db']:g}", row["frames"], row["errors"], f"{row['bler']:.2e}",
                 f"{row['bler_low']:.1e} to {row['bler_high']:.1e}",
-                row["pilot_errors"], row["data_errors"], row["undetected_errors"],
+                *(row[f"{kind}_errors"] for kind in kinds),
             )
             for row in map(Point.record, points)
         ),

@@ -42,7 +42,7 @@ def design(
     from codedpilot.campaign import Workers
     from codedpilot.design import design_link, save_design
     from codedpilot.link.file import link_to_tables, modulation_name
-    from codedpilot.link.writer import check_replaceable
+    from codedpilot.settings.writer import check_replaceable
 
     from .parsing import parse_integers
 

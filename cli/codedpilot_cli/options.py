@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 LinkFile = Annotated[Path, Argument(metavar="LINK", help="A link file.")]
+SettingsFile = Annotated[Path, Argument(metavar="FILE", help="A link file or a code file.")]
 VectorDirectory = Annotated[Path, Argument(metavar="DIR", help="A vector set.")]
 Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]

@@ -3,18 +3,19 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from . import options
 from .output import print_json, print_table, status
 
 
 def wordlengths(
-    link: options.LinkFile,
+    context: Context,
+    file: options.SettingsFile,
     max_loss_db: Annotated[float, Option(help="The loss allowed against floating point.")] = 0.1,
     output: Annotated[
         Path | None,
-        Option("-o", "--output", metavar="LINK", help="Write the link with the chosen widths."),
+        Option("-o", "--output", metavar="FILE", help="Write the file with the chosen widths."),
     ] = None,
     plot: Annotated[
         Path | None, Option(metavar="PNG", help="[default: beside --output, or wordlengths.png]")
@@ -30,25 +31,27 @@ def wordlengths(
     json: options.Json = False,
 ) -> None:
     """Find the narrowest word lengths that keep the loss against floating point."""
-    from codedpilot import Channel, InputError, load_link
+    from codedpilot import InputError, load_settings
     from codedpilot.campaign import Workers
-    from codedpilot.link.writer import check_replaceable, render_table
     from codedpilot.plotting import check_plot_replaceable, save_plot
+    from codedpilot.settings.writer import check_replaceable, render_table
     from codedpilot.wordlengths import find_wordlengths, save_wordlengths
     from codedpilot.wordlengths.report import draw_losses, verdict, wordlengths_record
 
-    loaded = load_link(link)
+    from .channel import chosen_channel
+
+    loaded = load_settings(file)
+    chosen = chosen_channel(context, loaded, channel, rician_factor, level_db)
     if output:
         check_replaceable(output, "wordlengths")
     plot = plot or (output or Path("wordlengths")).with_suffix(".png")
     if plot == output:
-        raise InputError(f"{plot} cannot be both the link file and the plot")
+        raise InputError(f"{plot} cannot be both --output and the plot")
     check_plot_replaceable(plot)
     with Workers(workers, scheduler) as pool, status("starting") as announce:
         found = find_wordlengths(
             loaded, max_loss_db, target_bler=target_bler, errors=errors,
-            channel=Channel(channel, rician_factor, level_db), seed=seed, workers=pool,
-            announce=announce,
+            channel=chosen, seed=seed, workers=pool, announce=announce,
         )  # fmt: skip
     if output:
         save_wordlengths(found, output)

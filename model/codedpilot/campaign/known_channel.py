@@ -15,7 +15,7 @@ from ..kernels.polar.code import recover
 from ..kernels.samples import crc_input, crc_parity, grid_points, quantise
 from ..kernels.scaler import scale
 from ..kernels.vector.simd import LANES
-from ..link.settings import paper_code
+from ..link.settings import Link, paper_code
 from .trial import Counts, Experiment, frames_between
 
 
@@ -26,6 +26,7 @@ class KnownChannel(Experiment):
     """
 
     def count(self, snr_db: float, start: int, stop: int) -> Counts:
+        assert isinstance(self.link, Link)
         link, arithmetic, modulation = self.link, self.link.arithmetic, self.link.constellation
         code = paper_code(link.protected_bits, link.symbols * modulation.bits_per_symbol)
         decoder = Decoder(code.frozen, rules(arithmetic), link.data_search)

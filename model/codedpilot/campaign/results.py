@@ -16,7 +16,8 @@ from ..analysis import predict
 from ..channel import Channel
 from ..errors import InputError, check_integer, check_number
 from ..files import read_text, write_atomically
-from ..link.file import link_from_tables
+from ..link.settings import Link
+from ..settings import list_size, settings_from_tables
 from .sweep import Point
 from .trial import MAX_FRAMES, Counts, Experiment
 
@@ -39,7 +40,7 @@ def load_campaign(directory: str | PathLike[str]) -> tuple[Experiment, list[Poin
         record = json.loads(text)
         if (record["format"], record["version"]) != (FORMAT, VERSION):
             raise InputError(f"it is {record['format']} version {record['version']}")
-        link, channel = link_from_tables(record["settings"]), Channel(**record["channel"])
+        link, channel = settings_from_tables(record["settings"]), Channel(**record["channel"])
         experiment = Experiment(link, channel, record["arithmetic"], record["seed"])
         return experiment, [_read_point(row) for row in record["points"]]
     except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
@@ -68,6 +69,10 @@ class CampaignFiles:
         self._points: dict[float, Point] = {}
         if (directory / _JSON).exists():
             earlier, points = load_campaign(directory)
+            if type(earlier.link) is not type(experiment.link):
+                raise InputError(
+                    f"{directory} holds a campaign of {earlier.link.summary}: name another"
+                )
             for difference in _differences(earlier.settings(), experiment.settings()):
                 raise InputError(f"{directory} holds a campaign with {difference}: name another")
             self._points = {point.snr_db: point for point in points}
@@ -105,7 +110,9 @@ class CampaignFiles:
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     for key in old | new:
         if isinstance(old.get(key), dict):
-            yield from _differences(old[key], new[key])
+            yield from _differences(old[key], new.get(key, {}))
+        elif isinstance(old.get(key), list) and old[key] != new.get(key):
+            yield f"other indices in {key}"
         elif old.get(key) != new.get(key):
             yield f"{key} = {old.get(key)}, not {new.get(key)}"
 
@@ -115,10 +122,10 @@ def _plot(experiment: Experiment, rows: list[dict[str, Any]]) -> bytes:
 
     link, channel = experiment.link, experiment.channel
     figure, (panel,) = new_figure()
-    label = f"{experiment.arithmetic} point, list size {link.receiver.list_size}"
+    label = f"{experiment.arithmetic} point, list size {list_size(link)}"
     draw_points(panel, rows, color=COLOURS[0], label=label.replace("float", "floating"))
     panel.set_ylim(min(row["bler_low"] or row["bler_high"] for row in rows) / 3, 1.2)
-    if not channel.scattered_power:  # the theory is for |h| = 1
+    if isinstance(link, Link) and not channel.scattered_power:  # the theory is for |h| = 1
         snrs_db = np.linspace(rows[0]["snr_db"] - 0.25, min(rows[-1]["snr_db"] + 0.25, 200), 40)
         theory = [predict(link, max(snr_db, -100)).bler for snr_db in snrs_db]
         panel.plot(snrs_db, theory, "--", color=COLOURS[1], label="DEGA, list size 1")

@@ -1,10 +1,12 @@
-"""The SNR at which a simulated link meets a target error rate."""
+"""The SNR at which a simulated link or code meets a target error rate."""
 
 import math
 from dataclasses import dataclass
 
 from ..analysis import predicted_threshold_db
+from ..codes.codec import Codec
 from ..errors import InputError, check_number
+from ..settings import Settings
 from .sweep import Point, StopRule, measure
 from .trial import Experiment
 from .workers import Workers
@@ -53,6 +55,13 @@ def _log_bler(point: Point) -> float:
     return math.log(max(point.counts.errors, 0.5) / point.counts.frames)
 
 
+def _low_guess_db(settings: Settings, target_bler: float) -> float:
+    """Errors come quickly on the low side."""
+    if isinstance(settings, Codec):  # where capacity equals the rate
+        return 10 * math.log10((4 ** (settings.message_bits / settings.coded_bits) - 1) / 2)
+    return predicted_threshold_db(settings, target_bler) - 1.5
+
+
 def find_threshold(
     experiment: Experiment,
     target_bler: float = 1e-3,
@@ -69,8 +78,8 @@ def find_threshold(
     """
     check_number("target_bler", target_bler, 1e-7, 0.4)
     check_number("step_db", step_db, 0.01, 10)
-    if guess_db is None:  # errors come quickly on the low side
-        guess_db = predicted_threshold_db(experiment.link, target_bler) - 1.5
+    if guess_db is None:
+        guess_db = _low_guess_db(experiment.link, target_bler)
     points: dict[int, Point] = {}
 
     def fails(index: int, stop: StopRule) -> bool:

@@ -10,19 +10,22 @@ import numpy as np
 
 from ..arrays import Bits, Flags, Reals
 from ..channel import Channel, noise_variance
-from ..errors import check_choice, check_integer
+from ..codes.codec import Codec
+from ..errors import InputError, check_choice, check_integer
 from ..fixed.constants import constants
 from ..floating import receiver as floating
+from ..kernels.channel.frames import draw_llrs
 from ..kernels.channel.packets import draw_packets
 from ..kernels.channel.source import MAX_SEED
+from ..kernels.codec import codec_kernel
 from ..kernels.decoder import Decoder
 from ..kernels.receiver import FixedReceiver
 from ..kernels.vector.layout import Planes, Rows, to_planes
 from ..kernels.vector.simd import LANES
-from ..link.file import link_to_tables
 from ..link.settings import Link
 from ..polar.rules import Rules
 from ..polar.search import Search
+from ..settings import Settings, settings_to_tables
 
 MAX_FRAMES = 2**44
 
@@ -32,7 +35,7 @@ class Counts:
     """A frame is in error unless all of message‖CRC comes back.
 
     Pilot errors are those with a wrong pilot bit; data errors are the rest. Undetected errors, of
-    either kind, pass the CRC.
+    either kind, pass the CRC. A code has no pilots, and without a CRC detects nothing.
     """
 
     frames: int = 0
@@ -56,21 +59,24 @@ class Experiment:
     differ only by their settings, and compare far more finely than their error counts suggest.
     """
 
-    link: Link
-    channel: Channel = Channel()  # noqa: RUF009 (frozen)
+    #: A link, or a code, which is sent as BPSK: its SNR is Es/N0 of a coded bit.
+    link: Settings
+    #: Unless given, the paper's for a link. A code's is always "awgn".
+    channel: Channel = None  # type: ignore[assignment]
     arithmetic: str = "fixed"
     seed: int = 0
 
     def __post_init__(self) -> None:
         check_choice("arithmetic", self.arithmetic, ("fixed", "float"))
         check_integer("seed", self.seed, 0, MAX_SEED)
-        if self.arithmetic == "fixed":
+        object.__setattr__(self, "channel", channel_of(self.link, self.channel))
+        if self.arithmetic == "fixed" and isinstance(self.link, Link):
             constants(self.link)
 
     def settings(self) -> dict[str, Any]:
         """All that affects the counts, as files record it."""
         return {
-            "settings": link_to_tables(self.link),
+            "settings": settings_to_tables(self.link),
             "channel": self.channel.settings(),
             "arithmetic": self.arithmetic,
             "seed": int(self.seed),
@@ -78,8 +84,24 @@ class Experiment:
 
     def count(self, snr_db: float, start: int, stop: int) -> Counts:
         """Simulate frames `start` to `stop` - 1."""
-        link = self.link
-        receive = self._fixed() if self.arithmetic == "fixed" else self._floating(snr_db)
+        if isinstance(self.link, Codec):
+            return self._count_frames(self.link, snr_db, start, stop)
+        return self._count_packets(self.link, snr_db, start, stop)
+
+    def _count_frames(self, codec: Codec, snr_db: float, start: int, stop: int) -> Counts:
+        fixed = self.arithmetic == "fixed"
+        kernel, errors, undetected = codec_kernel(codec, fixed), 0, 0
+        for group, wanted in frames_between(start, stop):
+            message, llr = draw_llrs(codec, snr_db, self.seed, group)
+            rows = kernel.quantise(llr)[0] if fixed else llr.astype(np.float64)
+            received, crc_ok = kernel.messages(kernel.decode(rows))
+            wrong = np.bitwise_or.reduce(received ^ message)
+            errors += (int(wrong | ~crc_ok) & wanted).bit_count()
+            undetected += (int(wrong & crc_ok) & wanted).bit_count()
+        return Counts(stop - start, 0, errors, undetected)
+
+    def _count_packets(self, link: Link, snr_db: float, start: int, stop: int) -> Counts:
+        receive = self._fixed(link) if self.arithmetic == "fixed" else self._floating(link, snr_db)
         in_pilots = link.blocks * link.pilot_bits
         pilot_errors = data_errors = undetected = 0
         for group, wanted in frames_between(start, stop):
@@ -93,18 +115,17 @@ class Experiment:
             undetected += ((pilot | data) & crc_ok).bit_count()
         return Counts(stop - start, pilot_errors, data_errors, undetected)
 
-    def _fixed(self) -> Callable[[Rows], tuple[Planes, int]]:
-        receiver = _receiver(self.link, threading.get_ident())
+    def _fixed(self, link: Link) -> Callable[[Rows], tuple[Planes, int]]:
+        receiver = _receiver(link, threading.get_ident())
 
         def receive(samples: Rows) -> tuple[Planes, int]:
             stages = receiver.receive_rows(receiver.quantise(samples))
-            pilots = [stages["pilot_message"].ravel()] if self.link.pilot_code else []
+            pilots = [stages["pilot_message"].ravel()] if link.pilot_code else []
             return np.concatenate([*pilots, stages["data_decoded"]]), int(stages["crc_ok"])
 
         return receive
 
-    def _floating(self, snr_db: float) -> Callable[[Rows], tuple[Planes, int]]:
-        link = self.link
+    def _floating(self, link: Link, snr_db: float) -> Callable[[Rows], tuple[Planes, int]]:
         decoders = {link.data_search: Decoder(link.data_code.frozen, Rules(), link.data_search)}
         if link.pilot_code:
             decoders[link.pilot_search] = Decoder(
@@ -124,6 +145,15 @@ class Experiment:
         return receive
 
 
+def channel_of(settings: Settings, channel: Channel | None) -> Channel:
+    """`channel` if these settings can have it, or their usual one."""
+    if isinstance(settings, Link):
+        return channel or Channel()
+    if channel not in (None, Channel("awgn")):
+        raise InputError("a code's channel is BPSK with white noise: leave channel out")
+    return Channel("awgn")
+
+
 def frames_between(start: int, stop: int) -> Iterator[tuple[int, int]]:
     """Each group of 64 frames that has some of these, and a mask of those."""
     for first in range(start - start % LANES, stop, LANES):
@@ -136,12 +166,14 @@ def _receiver(link: Link, thread: int) -> FixedReceiver:
     return FixedReceiver(link)
 
 
-def quickened(link: Link) -> Link:
+def quickened(link: Settings) -> Settings:
     """A stand-in for searches, which tries SC before the list and so runs several times as fast.
 
     It adds the frames that SC gets wrong and the CRC passes. With 11 bits or more that is one
     in 2048 of SC's errors at most; a shorter CRC gets no stand-in.
     """
+    if isinstance(link, Codec):
+        return replace(link, adaptive=True) if link.chain.crc_bits >= 11 else link
     if link.check.bits < 11:
         return link
     return replace(link, receiver=replace(link.receiver, adaptive=True))

@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..files import write_atomically
-from ..link.writer import check_replaceable, render_link
+from ..settings.writer import check_replaceable, render_settings
 from .search import Design
 
 
@@ -21,7 +21,7 @@ def render_design(design: Design) -> str:
     else:
         basis = "dB under SC, as DEGA predicts it."
     comment = f"BLER {design.target_bler:g} at Es/N0 = {design.snr_db:.2f} {basis}"
-    return render_link(design.link, "design", comment)
+    return render_settings(design.link, "design", comment)
 
 
 def save_design(design: Design, path: str | PathLike[str]) -> None:

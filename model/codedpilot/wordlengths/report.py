@@ -1,13 +1,13 @@
-"""A search's result as JSON, as a link file and as a plot."""
+"""A search's result as JSON, as a link or code file and as a plot."""
 
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from ..files import write_atomically
-from ..link.file import link_to_tables
-from ..link.writer import check_replaceable, render_link
 from ..plotting import COLOURS, new_figure
+from ..settings import settings_to_tables
+from ..settings.writer import check_replaceable, render_settings
 from .search import Loss, WordLengths
 
 
@@ -18,7 +18,7 @@ def _loss_record(loss: Loss) -> dict[str, Any]:
 
 def wordlengths_record(found: WordLengths) -> dict[str, Any]:
     return {
-        "settings": link_to_tables(found.link),
+        "settings": settings_to_tables(found.link),
         "max_loss_db": found.max_loss_db,
         "target_bler": found.target_bler,
         "channel": found.channel.settings(),
@@ -47,9 +47,9 @@ def verdict(found: WordLengths) -> str:
 
 
 def save_wordlengths(found: WordLengths, path: str | PathLike[str]) -> None:
-    """Write the link file, with the chosen `[arithmetic]`."""
+    """Write the link or code file, with the chosen `[arithmetic]`."""
     check_replaceable(Path(path), "wordlengths")
-    write_atomically(Path(path), render_link(found.link, "wordlengths", verdict(found)))
+    write_atomically(Path(path), render_settings(found.link, "wordlengths", verdict(found)))
 
 
 def draw_losses(found: WordLengths) -> Any:

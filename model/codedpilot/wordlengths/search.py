@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from ..arithmetic import RANGES, Arithmetic
 from ..campaign import Experiment, Point, StopRule, Workers, find_threshold
 from ..campaign.sweep import measure
-from ..campaign.trial import quickened
+from ..campaign.trial import channel_of, quickened
 from ..channel import Channel
+from ..codes.codec import Codec
 from ..errors import InputError, check_integer, check_number
-from ..link.settings import Link
+from ..settings import Settings, list_size
 from .saturation import saturation_rates
 
 #: The dearest in hardware first, since the first to be narrowed gets most of the allowance.
@@ -37,7 +38,7 @@ class Loss:
 class WordLengths:
     """`link` has the chosen arithmetic, and `confirmed` is its loss on a seed of its own."""
 
-    link: Link
+    link: Settings
     max_loss_db: float
     target_bler: float
     channel: Channel
@@ -67,7 +68,8 @@ class _Scales:
 
     def loss(self, arithmetic: Arithmetic) -> Loss:
         if arithmetic not in self.known:
-            self.announce(", ".join(f"{getattr(arithmetic, name)}" for name in _WIDTHS))
+            names = _widths_of(self.experiment.link)
+            self.announce(", ".join(f"{getattr(arithmetic, name)}" for name in names))
             link = replace(self.experiment.link, arithmetic=arithmetic)
             counts, snr_db = self.reference.counts, self.reference.snr_db + self.allowed_db
             stop = StopRule(counts.frames, 2 * counts.errors)  # hopeless ones end early
@@ -82,23 +84,24 @@ class _Scales:
 
 
 def find_wordlengths(
-    link: Link,
+    link: Settings,
     max_loss_db: float = 0.1,
     *,
     target_bler: float = 1e-3,
     errors: int = 400,
-    channel: Channel = Channel(),  # noqa: B008 (frozen)
+    channel: Channel | None = None,
     seed: int = 0,
     workers: Workers | None = None,
     announce: Callable[[str], None] = lambda _: None,
 ) -> WordLengths:
     """Narrow the widths until one bit less of any would lose too much at `target_bler`.
 
-    Floating point is run to `errors` errors. The link's other arithmetic settings are kept.
+    Floating point is run to `errors` errors. `link` may be a code. Its other arithmetic settings
+    are kept.
     """
     check_number("max_loss_db", max_loss_db, 0.01, 3)
     check_integer("errors", errors, 20, 1_000_000)
-    pool, names = workers or Workers(1), _widths_of(link)
+    pool, names, channel = workers or Workers(1), _widths_of(link), channel_of(link, channel)
     widest = replace(link.arithmetic, **{name: RANGES[name][1] for name in names})
     # LLRs as wide as the decoder would leave it no room to add them.
     wide = [replace(widest, llr_bits=bits) for bits in (6, 7)]
@@ -130,9 +133,10 @@ def find_wordlengths(
     fresh = scales(seed ^ 1, max_loss_db)
     chosen = next(filter(fresh.passes, reversed(history)), None)
     if chosen is None:
+        kind, levels = ("code", "") if isinstance(link, Codec) else ("link", ", headroom_bits")
         raise InputError(
-            f"even the widest words lose {fresh.loss(base).loss_db:.2f} dB on this link: allow "
-            "more, or change llr_range, headroom_bits or the splits in its [arithmetic]"
+            f"even the widest words lose {fresh.loss(base).loss_db:.2f} dB on this {kind}: allow "
+            f"more, or change llr_range{levels} or the splits in its [arithmetic]"
         )
     best = replace(link, arithmetic=chosen)
     rates = saturation_rates(best, search.reference.snr_db, channel, seed)
@@ -140,10 +144,13 @@ def find_wordlengths(
     return WordLengths(best, max_loss_db, target_bler, channel, seed, *losses, curves, rates)
 
 
-def _widths_of(link: Link) -> list[str]:
-    """Those that this link's receiver uses."""
-    unused = [] if link.pilot_code else list(_WIDTHS[-3:])
-    unused += [] if link.receiver.list_size > 1 else ["metric_bits"]
+def _widths_of(link: Settings) -> list[str]:
+    """Those that this link's receiver, or this code's decoder, uses."""
+    if isinstance(link, Codec):
+        unused = list(_WIDTHS[3:])
+    else:
+        unused = [] if link.pilot_code else list(_WIDTHS[-3:])
+    unused += [] if list_size(link) > 1 else ["metric_bits"]
     return [name for name in _WIDTHS if name not in unused]
 
 

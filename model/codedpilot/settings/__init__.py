@@ -3,11 +3,11 @@
 from os import PathLike
 from pathlib import Path
 
-from .codes.codec import Codec
-from .codes.file import CODE_LAYOUT, code_from_tables, code_to_tables
-from .link.file import link_from_tables, link_to_tables
-from .link.settings import Link
-from .tables import Tables, load_tables
+from ..codes.codec import Codec
+from ..codes.file import CODE_LAYOUT, code_from_tables, code_to_tables
+from ..link.file import link_from_tables, link_to_tables
+from ..link.settings import Link
+from ..tables import Tables, load_tables
 
 Settings = Link | Codec
 
@@ -24,6 +24,10 @@ def settings_from_tables(tables: Tables, folder: Path | None = None) -> Settings
     if CODE_LAYOUT.kind in tables or (of_a_code and "link" not in tables):
         return code_from_tables(tables, folder)
     return link_from_tables(tables)
+
+
+def list_size(settings: Settings) -> int:
+    return (settings if isinstance(settings, Codec) else settings.receiver).list_size
 
 
 def settings_to_tables(settings: Settings) -> Tables:

@@ -1,4 +1,4 @@
-"""Writing a commented link file, which is replaced later only while it is unedited."""
+"""Writing a commented link or code file, which is replaced later only while it is unedited."""
 
 import hashlib
 import json
@@ -6,8 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files import read_text
-from .file import link_to_tables
-from .settings import Link
+from . import Settings, settings_to_tables
 
 _COMMENTS = {
     "symbols": "channel uses in a packet, pilots included",
@@ -26,20 +25,20 @@ def _signed(command: str, body: str) -> str:
     return f"{mark}: {hashlib.sha256(body.encode()).hexdigest()[:8]}\n{body}"
 
 
-def render_table(link: Link, name: str) -> str:
+def render_table(settings: Settings, name: str) -> str:
     lines = [f"[{name}]"]
-    for key, value in link_to_tables(link)[name].items():
+    for key, value in settings_to_tables(settings)[name].items():
         setting = f"{key} = {json.dumps(value)}"
         lines.append(f"{setting:24}# {_COMMENTS[key]}" if key in _COMMENTS else setting)
     return "\n".join(lines) + "\n"
 
 
-def render_link(link: Link, command: str, comment: str) -> str:
+def render_settings(settings: Settings, command: str, comment: str) -> str:
     """The text of the file, with every setting that affects its bits."""
-    tables = link_to_tables(link)
+    tables = settings_to_tables(settings)
     head = "".join(f"# {line}\n" for line in comment.splitlines())
     head += f"version = {tables.pop('version')}\n"
-    return _signed(command, "\n".join([head, *(render_table(link, name) for name in tables)]))
+    return _signed(command, "\n".join([head, *(render_table(settings, name) for name in tables)]))
 
 
 def check_replaceable(path: Path, command: str) -> None:
