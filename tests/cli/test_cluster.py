@@ -8,10 +8,13 @@ from contextlib import ExitStack
 
 import pytest
 
-from codedpilot.campaign import Experiment, StopRule, sweep
+from codedpilot import ToolError
+from codedpilot.campaign import Experiment, StopRule, Workers, sweep
 from support import COMMAND, EXAMPLE, example
 
 ERRORS, SNRS = 150, [13.5, 14.5]
+DASK = [sys.executable, "-m", "dask"]
+LOCAL = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 
 
 def wait_for(condition):
@@ -31,10 +34,8 @@ def undisturbed():
 def start(tmp_path):
     with ExitStack() as stack:
 
-        def launch(*command):
-            process = subprocess.Popen(
-                command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=tmp_path
-            )
+        def launch(*command, stderr=subprocess.DEVNULL):
+            process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr, cwd=tmp_path)
             stack.enter_context(process)
             stack.callback(process.kill)
             return process
@@ -43,20 +44,25 @@ def start(tmp_path):
 
 
 @pytest.fixture
-def cluster(start, tmp_path):
-    """The option that names the scheduler, and its two workers."""
-    dask, file = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
-    local = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
-    start(*dask, "scheduler", *local, "--port=0", f"--scheduler-file={file}")
+def scheduler(start, tmp_path):
+    """Its address and its process."""
+    file = tmp_path / "scheduler.json"
+    process = start(*DASK, "scheduler", *LOCAL, "--port=0", f"--scheduler-file={file}")
     wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-    address = json.loads(file.read_text())["address"]
+    return json.loads(file.read_text())["address"], process
+
+
+@pytest.fixture
+def cluster(start, scheduler):
+    """The option that names the scheduler, and its two workers."""
+    address = scheduler[0]
     workers = [
-        start(*dask, "worker", address, *local, "--nthreads=1", "--no-nanny") for _ in range(2)
+        start(*DASK, "worker", address, *LOCAL, "--nthreads=1", "--no-nanny") for _ in range(2)
     ]
     return f"--scheduler={address}", workers
 
 
-def campaign(start, where):
+def campaign(start, where, **options):
     snrs = ",".join(map(str, SNRS))
     return start(
         *COMMAND,
@@ -68,6 +74,7 @@ def campaign(start, where):
         "run",
         "--json",
         where,
+        **options,
     )
 
 
@@ -91,6 +98,32 @@ def test_killing_a_worker(start, cluster, tmp_path, undisturbed):
     workers[0].kill()
     assert client.poll() is None
     assert points_of(client) == undisturbed
+
+
+def test_killing_the_scheduler(start, scheduler, cluster, tmp_path, undisturbed):
+    client = campaign(start, cluster[0], stderr=subprocess.PIPE)
+    wait_until_midway(tmp_path, undisturbed)
+    scheduler[1].kill()
+    (message,) = client.communicate(timeout=120)[1].decode().splitlines()
+    assert client.returncode == 1 and f"lost the Dask scheduler at {scheduler[0]}" in message
+    assert points_of(campaign(start, "--workers=1")) == undisturbed
+
+
+def test_a_cluster_without_workers(scheduler, monkeypatch):
+    monkeypatch.setattr("codedpilot.campaign.cluster.PATIENCE_S", 0.5)
+    with Workers(scheduler=scheduler[0]) as workers, pytest.raises(ToolError, match="no workers"):
+        list(workers.map(abs, [(1,)]))
+
+
+def test_losing_every_worker(scheduler, cluster, monkeypatch):
+    with Workers(scheduler=scheduler[0]) as workers:
+        results = workers.map(time.sleep, [(0,), (60,)])
+        next(results)
+        monkeypatch.setattr("codedpilot.campaign.cluster.PATIENCE_S", 0.5)
+        for worker in cluster[1]:
+            worker.kill()
+        with pytest.raises(ToolError, match=f"no workers.*dask worker {scheduler[0]}"):
+            next(results)
 
 
 @pytest.mark.parametrize("on_cluster", [True, False])

@@ -10,9 +10,10 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
 from itertools import islice
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
-from ..errors import InputError, ToolError, check_integer, require_extra
+from ..errors import InputError, ToolError, check_integer
+from .cluster import Cluster, connect
 
 T = TypeVar("T")
 
@@ -36,20 +37,11 @@ class Workers:
         self._scheduler = scheduler
         self._stack = ExitStack()
         self._pool: ProcessPoolExecutor | None = None
-        self._client: Any = None
+        self._cluster: Cluster | None = None
 
     def __enter__(self) -> Self:
         if self._scheduler is not None:
-            require_extra("cluster", "distributed")
-            from distributed import Client
-
-            try:
-                client = Client(self._scheduler, timeout=10, set_as_default=False)
-            except (OSError, ValueError) as error:
-                raise InputError(
-                    f"no Dask scheduler answers at {self._scheduler}: {error}"
-                ) from None
-            self._client = self._stack.enter_context(client)
+            self._cluster = self._stack.enter_context(connect(self._scheduler))
         elif self._count > 1:
             context = multiprocessing.get_context("spawn")
             self._pool = ProcessPoolExecutor(self._count, context, _follow_parent)
@@ -58,37 +50,29 @@ class Workers:
 
     def __exit__(self, *error: object) -> None:
         self._stack.close()
-        self._pool = self._client = None
+        self._pool = self._cluster = None
 
     def map(self, function: Callable[..., T], calls: Iterable[tuple]) -> Iterator[T]:
         """`function(*call)` for each call, in order. Workers stay just ahead of the reader."""
-        if self._pool is None and self._client is None:
+        cluster, pool = self._cluster, self._cluster or self._pool
+        if pool is None:
             yield from (function(*call) for call in calls)
             return
         remaining = iter(calls)
         pending: deque[Future] = deque()
         try:
             while True:
-                wanted = max(self._window() - len(pending), 0)
-                pending.extend(self._submit(function, call) for call in islice(remaining, wanted))
+                window = 2 * cluster.threads() if cluster else self._count + 2
+                wanted = max(window - len(pending), 0)
+                pending.extend(pool.submit(function, *call) for call in islice(remaining, wanted))
                 if not pending:
                     return
-                yield pending.popleft().result()
+                yield cluster.result(pending.popleft()) if cluster else pending.popleft().result()
         except BrokenProcessPool:
             raise ToolError("a worker process was killed") from None
         finally:
             for future in pending:
                 future.cancel()
-
-    def _window(self) -> int:
-        if self._client is None:
-            return self._count + 2
-        return 2 * max(sum(self._client.nthreads().values()), 1)  # workers come and go
-
-    def _submit(self, function: Callable[..., T], call: tuple) -> Future:
-        if self._pool is not None:
-            return self._pool.submit(function, *call)
-        return self._client.submit(function, *call, pure=False)
 
 
 def _follow_parent() -> None:
