@@ -1,6 +1,7 @@
 """The receiver against outside references, and fixed point against floating point.
 
-Prints the tables of docs/performance.md. Name sections to run only those.
+Prints the tables of docs/performance.md. Name sections to run only those. The section `aff3ct`
+needs AFF3CT's curves, in the folder that CODEDPILOT_REFERENCE names, and is skipped without them.
 """
 
 import json
@@ -22,7 +23,8 @@ from codedpilot.polar.rules import Rules
 from codedpilot.polar.search import Search
 
 Rows = Iterator[list[str]]
-REFERENCE = Path(os.environ.get("CODEDPILOT_REFERENCE", "../shared/reference"))
+_BESIDE = Path(__file__).parents[2] / "shared" / "reference"
+AFF3CT_CURVES = Path(os.environ.get("CODEDPILOT_REFERENCE", _BESIDE)) / "aff3ct_polar_fer.json"
 
 
 def link_of(*sizes: int, modulation: str, list_size: int = 1) -> Link:
@@ -126,7 +128,7 @@ def bpsk_errors(curve: dict, ebn0_db: float, seed: int) -> tuple[int, int]:
 def aff3ct(workers: Workers) -> Rows:
     """Offsets in dB are error-rate ratios over the local slope of AFF3CT's curve."""
     yield ["Code", "List", "Eb/N0", "AFF3CT", "Floating point", "Offset", "Fixed point", "Loss"]
-    curves = json.loads((REFERENCE / "aff3ct_polar_fer.json").read_text())["measured_curves"]
+    curves = json.loads(AFF3CT_CURVES.read_text())["measured_curves"]
     for curve in (curve for curve in curves if curve["llr_type"] == "float32"):
         snrs_db, rates = (np.array([p[key] for p in curve["points"]]) for key in ("ebn0_db", "fer"))
         for point, slope in zip(curve["points"], np.gradient(np.log(rates), snrs_db), strict=True):
@@ -146,7 +148,7 @@ def aff3ct(workers: Workers) -> Rows:
             ]
 
 
-def main() -> None:
+def main(names: list[str]) -> None:
     with Workers() as workers:
         sections = {
             "sc": links(SC_LINKS, workers),
@@ -154,9 +156,15 @@ def main() -> None:
             "list": links(LIST_LINKS, workers),
             "aff3ct": aff3ct(workers),
         }
-        for name in sys.argv[1:] or sections:
-            print(f"## {name}\n\n{markdown_table(list(sections[name]))}", flush=True)
+        if unknown := set(names) - set(sections):
+            sys.exit(f"no section {', '.join(sorted(unknown))}: name any of {', '.join(sections)}")
+        for name in names or sections:
+            if name == "aff3ct" and not AFF3CT_CURVES.exists():
+                text = f"Skipped: set CODEDPILOT_REFERENCE to the folder of {AFF3CT_CURVES.name}."
+            else:
+                text = markdown_table(list(sections[name]))
+            print(f"## {name}\n\n{text}", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -22,6 +22,14 @@ def new_figure(panels: int = 1) -> tuple[Figure, list[Any]]:
     return figure, axes
 
 
+def add_legend(panel: Any, columns: int = 3, title: str | None = None) -> None:
+    """Below the panel, where it covers no data whatever they are."""
+    panel.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=columns, title=title,
+        frameon=False, fontsize="small", title_fontsize="small", columnspacing=1,
+    )  # fmt: skip
+
+
 def draw_points(panel: Any, points: Sequence[Mapping[str, Any]], **style: Any) -> None:
     """Error rates with their intervals. A point without errors is drawn as its upper bound."""
     seen = [point for point in points if point["errors"]]

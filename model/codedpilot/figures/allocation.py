@@ -4,7 +4,7 @@ from typing import Any
 
 from ..design import design_link
 from ..nr.construction import matching_mode
-from ..plotting import COLOURS, new_figure
+from ..plotting import COLOURS, add_legend, new_figure
 from .study import ORDERS, Record, Study
 
 _AXES = {
@@ -57,7 +57,7 @@ def draw(records: list[Record]) -> Any:
                     [r["value"] for r in mine], ratios, marker=marker, c=colour, label=mode
                 )
         panel.set(xlabel=label, ylabel="R1 / R0", ylim=(0, None))
-        panel.legend(title="Data code", loc="lower right")
+        add_legend(panel, title="Data code")
     figure.suptitle("Pilot code rate over data code rate, chosen by DEGA for BLER 1e-3")
     return figure
 

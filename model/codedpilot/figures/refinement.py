@@ -10,7 +10,7 @@ from ..campaign.sweep import measure as measure_point
 from ..design import design_link
 from ..link.receiver import Receiver
 from ..link.settings import Link
-from ..plotting import COLOURS, draw_points, new_figure
+from ..plotting import COLOURS, add_legend, draw_points, new_figure
 from .study import TITLES, Record, Study, pilots_of
 
 #: Each with its list size.
@@ -69,6 +69,7 @@ def _title(link: Record) -> str:
 
 def draw(links: list[Record]) -> Any:
     figure, panels = new_figure(len(links))
+    figure.set_figheight(5.2)  # for legends of five rows
     colours = dict(zip(_SCHEMES, COLOURS[1::-1], strict=True)) | {_KNOWN: "black"}
     for panel, link in zip(panels, links, strict=True):
         for row in (row for row in link["rows"] if row["curve"]):
@@ -80,7 +81,7 @@ def draw(links: list[Record]) -> Any:
             )  # fmt: skip
         panel.set_title(_title(link), fontsize=10)
         panel.set(ylim=(1e-5, 1))
-        panel.legend(loc="lower left", fontsize="x-small")
+        add_legend(panel, columns=1)
     return figure
 
 

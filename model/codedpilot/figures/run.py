@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from matplotlib.figure import Figure
+
 from ..campaign import Workers
 from ..errors import InputError, check_choice
 from ..files import read_text, write_atomically
@@ -55,6 +57,11 @@ def make_figures(
         write_atomically(stem.with_suffix(".png"), render_png(maker.draw(data)))
         write_atomically(stem.with_suffix(".md"), markdown_table(maker.tabulate(data)))
     return [Path(directory) / f"{name}.png" for name in names]
+
+
+def redraw(path: Path) -> Figure:
+    """The plot of a figure's JSON file, whatever its mode and seed."""
+    return _MAKERS[path.stem][0].draw(json.loads(read_text(path, max_bytes=1 << 24))["data"])
 
 
 def _earlier_data(stem: Path, head: Record) -> list[Record] | None:

@@ -9,6 +9,7 @@ from ..campaign import Experiment, Point, StopRule, Workers, find_threshold
 from ..campaign.sweep import measure
 from ..link.file import link_to_tables
 from ..link.settings import Link
+from ..plotting import add_legend
 
 Record = dict[str, Any]
 
@@ -70,5 +71,5 @@ def pilots_of(threshold: Record) -> str:
 
 
 def finish_panel(panel: Any, modulation: str) -> None:
-    panel.set(title=TITLES[modulation], ylim=(5e-5, 3))
-    panel.legend(loc="upper center", ncols=len(RATES), fontsize="small", columnspacing=1)
+    panel.set(title=TITLES[modulation], ylim=(5e-5, 1))
+    add_legend(panel)
