@@ -1,6 +1,10 @@
 """Speed and memory of the model, on one core unless it says otherwise.
 
 Give the path of an AFF3CT executable to run its decoders in turn with ours.
+
+Both SC decoders take 64 frames at a time. The list decoders do not do the same work: ours fills a
+vector with 8 frames of 8 paths, and AFF3CT's takes one frame at a time. So their ratio is one of
+throughput. For latency, ours is also timed with one frame in each call.
 """
 
 import functools
@@ -21,6 +25,7 @@ from codedpilot.campaign import Experiment, StopRule, Workers, sweep
 from codedpilot.crc import CRCS
 from codedpilot.fixed.decoder import rules
 from codedpilot.kernels.decoder import Decoder
+from codedpilot.kernels.vector.simd import LANES
 from codedpilot.nr.construction import reliability_order
 from codedpilot.polar.search import Search
 
@@ -45,13 +50,14 @@ def rate(work: Callable[[], object], frames: int, seconds: float = 0.7) -> float
     return calls * frames / elapsed
 
 
-def our_decoder(list_size: int) -> float:
+def our_decoder(list_size: int, frames: int = 256) -> float:
     """From frame-first bytes to frame-first bits, as AFF3CT's decoders work."""
     decoder = Decoder(
         nr.frozen_set(1024, 512), rules(Arithmetic()), Search(list_size, CRCS["crc11"])
     )
-    llr = np.random.default_rng(0).normal(7, 5.3, (256, 1024)).round().clip(-31, 31).astype(np.int8)
-    return rate(lambda: decoder.decode(llr), len(llr))
+    llr = np.random.default_rng(0).normal(7, 5.3, (frames, 1024)).round().clip(-31, 31)
+    words = llr.astype(np.int8)
+    return rate(lambda: decoder.decode(words), frames)
 
 
 def peer_decoder(program: str, options: str) -> tuple[float, float]:
@@ -77,11 +83,17 @@ def decoders(program: str | None) -> None:
             if program:  # its fastest precision
                 peers.append(max(peer_decoder(program, options) for options in variants))
         own = statistics.median(ours)
-        print(f"(1024, 512), list size {list_size}: {own:,.0f} frames/s")
+        at_once = LANES // list_size
+        print(f"(1024, 512), list size {list_size}: {own:,.0f} frames/s, {at_once} at a time")
         if program:
             mean, best = map(statistics.median, zip(*peers, strict=True))
-            print(f"  AFF3CT: {mean:,.0f} frames/s, ratio {own / mean:.2f}")
+            at_once = LANES if list_size == 1 else 1
+            print(f"  AFF3CT: {mean:,.0f} frames/s, {at_once} at a time, ratio {own / mean:.2f}")
             print(f"  AFF3CT's fastest single call: {best:,.0f} frames/s, ratio {own / best:.2f}")
+        if list_size > 1:
+            alone = statistics.median(our_decoder(list_size, 1) for _ in range(ROUNDS))
+            ratio = f", ratio {alone / mean:.2f}" if program else ""
+            print(f"  ours, 1 at a time as AFF3CT's list decoder: {alone:,.0f} frames/s{ratio}")
     if not program:
         print("(for the ratio to AFF3CT: make bench AFF3CT=path/to/aff3ct)")
 
