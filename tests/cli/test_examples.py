@@ -9,6 +9,7 @@ from support import ROOT, run, run_json
 
 EXAMPLES = ROOT / "examples"
 SCRIPTS = sorted([*EXAMPLES.rglob("*.py"), *EXAMPLES.rglob("*.sh")])
+LINKS = [path for path in sorted(EXAMPLES.glob("*.toml")) if "[link]" in path.read_text()]
 MESSAGES = EXAMPLES / "messages.txt"
 
 
@@ -19,7 +20,7 @@ def test_script(script, tmp_path):
     subprocess.run(command, cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
 
 
-@pytest.mark.parametrize("link", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.name)
+@pytest.mark.parametrize("link", LINKS, ids=lambda path: path.name)
 def test_messages_to_a_recording_and_back_and_to_vectors(link, tmp_path):
     sent, recording = MESSAGES.read_text().splitlines()[1:], tmp_path / "my réc.sigmf"
     assert run_json("transmit", link, MESSAGES, "-o", recording, "--gap=20")["stride"] == 200
