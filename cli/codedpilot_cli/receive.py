@@ -3,30 +3,35 @@
 import shutil
 import sys
 import tempfile
+from collections.abc import Iterator
 from json import dumps
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from typer import Argument, Option
 
 from . import options
+
+if TYPE_CHECKING:
+    from codedpilot.recordings import Decoded
 
 _PLOTTED_SYMBOLS = 20_000
 
 
 def receive(
     link: options.LinkFile,
-    recording: Annotated[Path, Argument(metavar="REC", help="SigMF, .npy or raw IQ.")],
+    recording: Annotated[Path, Argument(metavar="REC", help="SigMF, WAV, .npy or raw IQ.")],
     sample_format: options.SampleFormat = None,
     offset: options.Offset = None,
     stride: options.Stride = None,
     count: Annotated[int | None, Option(help="Take at most this many packets.")] = None,
+    swap_iq: Annotated[bool, Option("--swap-iq", help="Take Q first, and then I.")] = False,
     plot: Annotated[Path | None, Option(metavar="PNG", help="Draw the constellations.")] = None,
     json: options.Json = False,
 ) -> None:
     """Decode a recording, at one sample for each symbol, and print each message and its CRC."""
     from codedpilot import load_link
-    from codedpilot.recordings import Decoded, format_messages, open_capture, receive_capture
+    from codedpilot.recordings import open_capture, receive_capture
 
     loaded = load_link(link)
     if plot:
@@ -34,39 +39,60 @@ def receive(
         from codedpilot.recordings.receiver import draw_constellations
 
         check_plot_replaceable(plot)
-    placing = {"offset": offset, "stride": stride, "count": count}
     plotted: list[Decoded] = []
     packets = passed = 0
     # JSON waits in a file, so that it is printed whole or not at all, however long it is.
     with (
-        open_capture(recording, loaded.symbols, sample_format=sample_format, **placing) as capture,
+        open_capture(
+            recording, loaded.symbols, sample_format=sample_format,
+            offset=offset, stride=stride, count=count, swap_iq=swap_iq,
+        ) as capture,
         tempfile.TemporaryFile("w+") as spool,
-    ):
+    ):  # fmt: skip
         for batch in receive_capture(loaded, capture):
             if plot and packets * loaded.symbols < _PLOTTED_SYMBOLS:
                 plotted.append(batch)
-            verdicts, snrs_db = batch.crc_ok.tolist(), batch.snr_db.round(1).tolist()
-            rows = zip(
-                batch.starts, format_messages(batch.messages), verdicts, snrs_db, strict=True
-            )
-            for start, message, ok, snr_db in rows:
+            for packet in _packets(batch):
                 if json:
-                    row = {"start": start, "message": message, "crc_ok": ok, "snr_db": snr_db}
-                    spool.write(f"{',' if packets else ''}\n    {dumps(row)}")
+                    spool.write(f"{',' if packets else ''}\n    {dumps(packet)}")
                 else:
-                    print(
-                        f"{message}  # CRC {'ok' if ok else 'FAILED'}, sample {start}, {snr_db} dB"
-                    )
-                packets, passed = packets + 1, passed + ok
+                    print(_line(packet))
+                packets, passed = packets + 1, passed + packet["crc_ok"]
         if plot:
             save_plot(draw_constellations(loaded, plotted), plot)
+        for warning in capture.warnings:
+            print(f"warning: {warning}", file=sys.stderr)
         if json:
-            print(
-                f'{{\n  "passed": {passed},\n  "failed": {packets - passed},\n  "packets": [',
-                end="",
-            )
+            counts = {"passed": passed, "failed": packets - passed, "skipped": capture.skipped}
+            head = dumps(counts | {"warnings": capture.warnings}, indent=2).removesuffix("\n}")
+            print(f'{head},\n  "packets": [', end="")
             spool.seek(0)
             shutil.copyfileobj(spool, sys.stdout)
             print("\n  ]\n}")
         else:
-            print(f"{passed} of {packets} packets pass their CRC", file=sys.stderr)
+            skipped = f"; {capture.skipped} skipped" if capture.skipped else ""
+            print(f"{passed} of {packets} packets pass their CRC{skipped}", file=sys.stderr)
+
+
+class _Packet(TypedDict):
+    start: int
+    message: str
+    crc_ok: bool
+    snr_db: float
+    rejected: str | None
+
+
+def _packets(batch: "Decoded") -> Iterator[_Packet]:
+    from codedpilot.recordings import format_messages
+
+    columns = (batch.crc_ok.tolist(), batch.snr_db.round(1).tolist(), batch.rejected)
+    for start, text, ok, snr_db, why in zip(
+        batch.starts, format_messages(batch.messages), *columns, strict=True
+    ):
+        yield {"start": start, "message": text, "crc_ok": ok, "snr_db": snr_db, "rejected": why}
+
+
+def _line(packet: _Packet) -> str:
+    verdict = "ok" if packet["crc_ok"] else "FAILED"
+    line = f"{packet['message']}  # CRC {verdict}, sample {packet['start']}, {packet['snr_db']} dB"
+    return f"{line}, rejected: {packet['rejected']}" if packet["rejected"] else line

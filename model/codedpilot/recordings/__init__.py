@@ -2,7 +2,7 @@
 
 from .messages import format_messages, load_messages
 from .packets import Capture, open_capture
-from .receiver import Decoded, receive_capture
+from .receiver import Decoded, receive_capture, warn_if_swapped
 from .writer import write_recording
 
 __all__ = [
@@ -12,5 +12,6 @@ __all__ = [
     "load_messages",
     "open_capture",
     "receive_capture",
+    "warn_if_swapped",
     "write_recording",
 ]

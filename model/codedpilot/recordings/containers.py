@@ -1,9 +1,7 @@
-"""Finding the samples in a file: SigMF pairs and archives, `.npy`, and raw IQ."""
+"""Finding the samples in a file: SigMF pairs and archives, WAV, `.npy`, and raw IQ."""
 
 import lzma
-import math
 import tarfile
-import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -15,6 +13,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..files import read_text
+from . import npy, wav
 from .datatypes import part_type, sigmf_name, type_by_suffix
 from .samples import Samples, whole_samples
 from .sigmf_files import ARCHIVES, DATA, MAX_META_BYTES, META, open_archive, open_sigmf, pair_of
@@ -29,6 +28,8 @@ def naming(path: Path) -> Iterator[None]:
         yield
     except _DAMAGE as error:
         raise InputError(f"{path}: the archive is damaged or truncated: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be read: {error.strerror or error}") from None
     except InputError as error:
         raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
 
@@ -39,8 +40,9 @@ def open_samples(path: Path, sample_format: str | None = None) -> Iterator[Sampl
     with ExitStack() as stack:
         with naming(path):
             samples = _open(stack, path, wanted)
-            if wanted is not None and wanted != samples.part:
-                raise InputError(f"it says that it is {sigmf_name(samples.part)}: drop --format")
+            if wanted is not None and (wanted != samples.part or samples.three_bytes):
+                stored = "24-bit" if samples.three_bytes else sigmf_name(samples.part)
+                raise InputError(f"it says that it is {stored}: drop --format")
         yield samples
 
 
@@ -53,39 +55,27 @@ def _open(stack: ExitStack, path: Path, part: np.dtype | None) -> Samples:
         return stack.enter_context(name.open("rb")), name.stat().st_size
 
     if path.name.lower().endswith(ARCHIVES):
-        return open_archive(stack, open_file(path)[0], path.suffix.lower() == ".zip")
+        try:
+            return open_archive(stack, open_file(path)[0], path.suffix.lower() == ".zip")
+        except (RuntimeError, UnicodeError) as error:  # a password, or an unknown compression
+            raise InputError(f"it cannot be read where it lies: {error}: unpack it") from None
     if path.name and (path.suffix.lower() in (META, DATA) or not path.exists()):
         meta, data = pair_of(path)
         if meta.exists() or (path.suffix.lower() in (META, DATA) and part is None):
             return open_sigmf(
                 read_text(meta, MAX_META_BYTES),
-                lambda name: open_file(meta.with_name(Path(name).name) if name else data),
+                lambda name: open_file(meta.parent / name if name else data),
             )
     file, size = open_file(path)
-    if path.suffix.lower() == ".npy":
-        return _open_npy(file, size)
+    head, suffix = file.read(12), path.suffix.lower()
+    file.seek(0)
+    if wav.MAGIC.match(head):
+        return wav.open_wav(file, size)
+    if head.startswith(npy.MAGIC) or suffix == ".npy":
+        return npy.open_npy(file, size)
     part = type_by_suffix(path) if part is None else part
     if part is None:
-        raise InputError("its name does not tell its format: give --format cf32, ci16, ci8 or cu8")
-    return Samples(file, part, 0, whole_samples(size, part))
-
-
-def _open_npy(file: IO[bytes], size: int) -> Samples:
-    npy = np.lib.format
-    try:
-        read = (
-            npy.read_array_header_1_0
-            if npy.read_magic(file) == (1, 0)
-            else npy.read_array_header_2_0
-        )
-        shape, by_columns, dtype = read(file)
-    except (ValueError, tokenize.TokenError) as error:
-        raise InputError(f"it is not a whole .npy file: {error}") from None
-    if dtype.kind != "c" or dtype.itemsize > 16:
-        raise InputError(f"it holds {dtype}, and samples must be complex64 or complex128")
-    if by_columns and sum(length > 1 for length in shape) > 1:
-        raise InputError("it is stored by columns: save numpy.ascontiguousarray of it")
-    count = math.prod(shape)
-    if size - file.tell() < count * dtype.itemsize:
-        raise InputError(f"it is truncated: its header promises {count} samples")
-    return Samples(file, np.empty(0, dtype).real.dtype, file.tell(), count)
+        why = "it has no WAV header" if suffix == ".wav" else "its name does not tell its format"
+        raise InputError(f"{why}: give --format cf32, ci16, ci8 or cu8")
+    warnings: list[str] = []
+    return Samples(file, part, whole_samples(size, 2 * part.itemsize, warnings), warnings=warnings)

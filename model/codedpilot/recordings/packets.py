@@ -1,54 +1,99 @@
-"""Where the packets of a recording are, and their samples at the receiver's level."""
+"""The packets of a recording, at the receiver's level."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Complexes
 from ..errors import InputError, check_integer
 from .containers import naming, open_samples
+from .placement import annotated, listed, regular
 from .samples import Samples
 
 _BATCH = 64
+#: A batch that lies within so many samples is read at once, gaps and all.
+_LONGEST_READ = 1 << 17
 
 
 class Capture:
-    """The packets of an open recording. `starts` has the first sample of each."""
+    """The packets of an open recording. `starts` has the first sample of each.
 
-    def __init__(self, path: Path, samples: Samples, symbols: int, starts: Sequence[int]) -> None:
-        self.path, self.starts = path, starts
+    `skipped` counts the packets and annotations that are left out. `warnings` says why, and what
+    else is amiss, each in a sentence that begins with the file's name.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        samples: Samples,
+        symbols: int,
+        starts: Sequence[int],
+        swap_iq: bool = False,
+    ) -> None:
+        self.path, self.starts, self.swap_iq = path, starts, swap_iq
+        self.sample_rate = samples.sample_rate
+        self.skipped = 0
+        self.warnings: list[str] = []
         self._samples, self._symbols = samples, symbols
-        self._zero = 0.0
-        if samples.part.kind == "u":
-            # Writers put zero at 127, 127.5 or 128, which matters to a faint signal.
-            middle = 1 << 8 * samples.part.itemsize - 1
-            mean = samples.read(0, min(samples.count, 1 << 20)).mean()
-            self._zero = float(np.clip(mean, middle - 1, middle))
+
+    def warn(self, *problems: str) -> None:
+        named = (f"{self.path}: {problem}" for problem in problems)
+        self.warnings += [warning for warning in named if warning not in self.warnings]
 
     def batches(self) -> Iterator[Complexes]:
         """Up to 64 packets at a time, each scaled to a mean power of 1 unless it is silent."""
-        for first in range(0, len(self.starts), _BATCH):
-            with naming(self.path):
-                stored = self._read(self.starts[first : first + _BATCH])
-            parts = stored.astype(np.float64).reshape(len(stored), -1) - self._zero
-            varies = (stored[:, 1:] != stored[:, :-1]).any(axis=(1, 2))  # a constant is silence
+        for _, stored in self._stored():
+            values = self._samples.to_complex(stored[..., ::-1].copy() if self.swap_iq else stored)
+            varies = (values[:, 1:] != values[:, :-1]).any(axis=1)  # a constant is silence
+            parts = values.view(np.float64)
             peak = np.abs(parts).max(axis=1)  # taken out first, so that no square overflows
             parts /= np.where(varies, peak, np.inf)[:, None]
             power = (parts * parts).sum(axis=1) / self._symbols
             yield (parts / np.sqrt(np.where(varies, power, 1))[:, None]).view(np.complex128)
 
-    def _read(self, starts: Sequence[int]) -> np.ndarray:
-        stored = np.array([self._samples.read(start, self._symbols) for start in starts])
-        if not np.isfinite(stored).all():
-            packet, symbol, _ = np.argwhere(~np.isfinite(stored))[0]
-            raise InputError(
-                f"sample {starts[packet] + symbol} is NaN or infinite: it is damaged, or of "
-                "another format"
+    def _stored(self) -> Iterator[tuple[Sequence[int], np.ndarray]]:
+        read, symbols = self._samples.read, self._symbols
+        for first in range(0, len(self.starts), _BATCH):
+            starts = self.starts[first : first + _BATCH]
+            span = starts[-1] + symbols - starts[0]
+            with naming(self.path):
+                if span <= _LONGEST_READ:
+                    windows = sliding_window_view(read(starts[0], span), (symbols, 2))
+                    stored = windows[np.subtract(starts, starts[0]), 0]
+                else:
+                    stored = np.array([read(start, symbols) for start in starts])
+            yield starts, stored
+
+    def _skip_damaged(self) -> None:
+        """Takes a pass over the file, so that `starts` is final before anything is decoded."""
+        damaged: dict[int, int] = {}
+        for starts, stored in self._stored():
+            if not (finite := np.isfinite(stored)).all():
+                for packet in np.flatnonzero(~finite.all(axis=(1, 2))).tolist():
+                    damaged[starts[packet]] = starts[packet] + int(finite[packet].argmin()) // 2
+        if damaged:
+            kept = [start for start in self.starts if start not in damaged]
+            why = f"sample {min(damaged.values())} is NaN or infinite"
+            why += ": it is damaged, or of another format"
+            if not kept:
+                raise InputError(why)
+            self.warn(f"skipped the packets at {listed(list(damaged))}, as {why}")
+            self.skipped, self.starts = self.skipped + len(self.starts) - len(kept), kept
+
+    def _warn_of_gaps(self) -> None:
+        gaps = [segment.start for segment in self._samples.segments if segment.lost]
+        before = (self.starts[max(bisect_left(self.starts, gap) - 1, 0)] for gap in gaps)
+        broken = [s for s, gap in zip(before, gaps, strict=True) if s < gap < s + self._symbols]
+        if gaps:
+            self.warn(
+                f"core:global_index jumps at {listed(gaps)}, so the recorder lost samples there"
+                + (f", inside the packets at {listed(broken)}" if broken else "")
             )
-        return stored
 
 
 @contextmanager
@@ -60,56 +105,26 @@ def open_capture(
     offset: int | None = None,
     stride: int | None = None,
     count: int | None = None,
+    swap_iq: bool = False,
 ) -> Iterator[Capture]:
     """Packets of `symbols` samples: at most `count`, from `offset`, every `stride` samples.
 
     Without an offset or a stride they are those that the recording's annotations mark, or if it
-    has none it must consist of whole packets.
+    has none they lie back to back.
     """
     for name, value, least in (("offset", offset, 0), ("stride", stride, 1), ("count", count, 1)):
         if value is not None:
             check_integer(name, value, least, 1 << 62)
     with open_samples(Path(path), sample_format) as samples:
         with naming(Path(path)):
-            starts: Sequence[int]
             if offset is None and stride is None and samples.annotations:
-                starts = _annotated(samples, symbols)
+                found = annotated(samples, symbols)
             else:
-                whole = offset is None and stride is None and count is None
-                starts = _regular(samples, symbols, offset or 0, stride or symbols, whole)
-            capture = Capture(Path(path), samples, symbols, starts[:count])
+                found = regular(samples, symbols, offset or 0, stride, count)
+            capture = Capture(Path(path), samples, symbols, found.starts[:count], swap_iq)
+            capture.skipped = found.skipped
+            capture.warn(*samples.warnings, *found.warnings)
+            if samples.part.kind == "f":
+                capture._skip_damaged()
+            capture._warn_of_gaps()
         yield capture
-
-
-def _regular(samples: Samples, symbols: int, offset: int, stride: int, whole: bool) -> range:
-    starts = range(offset, samples.count - symbols + 1, stride)
-    if not starts:
-        raise InputError(
-            f"its {samples.count} samples hold no packet of {symbols} from sample {offset} on"
-        )
-    if whole and samples.count % symbols:
-        raise InputError(
-            f"its {samples.count} samples are no whole number of packets of {symbols}: it is "
-            "truncated, or needs --offset and --stride (--offset 0 ignores the rest)"
-        )
-    return starts
-
-
-def _annotated(samples: Samples, symbols: int) -> list[int]:
-    """Annotations of a packet's length, or failing that those of no length. Others are not ours."""
-    marks = samples.annotations
-    starts = [start for start, length in marks if length == symbols]
-    starts = starts or [start for start, length in marks if length is None]
-    if not starts:
-        raise InputError(
-            f"no annotation is {symbols} samples long (the first has {marks[0].length}): take one "
-            "sample for each symbol of this link, or give --offset and --stride"
-        )
-    starts.sort()
-    for start in (starts[0], starts[-1]):
-        if not 0 <= start <= samples.count - symbols:
-            raise InputError(
-                f"the packet annotated at sample {start} is not within its {samples.count} "
-                "samples: it is truncated"
-            )
-    return starts

@@ -1,7 +1,8 @@
 """The fixed-point receiver on a recording, a few packets at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,12 @@ import numpy as np
 from ..arrays import Bits, Complexes, Flags, Reals
 from ..fixed.samples import quantise
 from ..link.settings import Link
+from ..link.transmitter import transmit
 from .packets import Capture
+from .plausibility import CONSTANT, SILENT, rejections
+
+#: The batches that are tried with I and Q swapped.
+_PROBED = 4
 
 
 @dataclass(frozen=True)
@@ -18,34 +24,71 @@ class Decoded:
 
     starts: Sequence[int]
     messages: Bits
-    #: Silence decodes to zeros, whose CRC holds; it is reported as a failure.
+    #: Whether the CRC holds, and the samples bear the message out.
     crc_ok: Flags
     #: The receiver's own estimate of Es/N0, which is rough where pilots are few.
     snr_db: Reals
     #: The samples over the channel estimate.
     equalised: Complexes
+    #: Why a message whose CRC holds is failed all the same; None for any other.
+    rejected: Sequence[str | None] = ()
 
 
 def receive_capture(link: Link, capture: Capture) -> Iterator[Decoded]:
+    """Every packet of `capture`. Its warnings then have the cause of failures, if one is known."""
+    decode, done, passed, constant = _decoder(link), 0, 0, False
+    for samples in capture.batches():
+        batch = decode(capture.starts[done : done + len(samples)], samples)
+        done, passed = done + len(samples), passed + int(batch.crc_ok.sum())
+        constant |= CONSTANT in batch.rejected or SILENT in batch.rejected
+        yield batch
+    if constant and len(set(transmit(link, np.zeros(link.message_bits)))) == 1:
+        capture.warn(
+            "this link's all-zero packet is a constant, which cannot be told from idle air and is "
+            "failed: to send that message, set whitening = true at both ends"
+        )
+    if 2 * passed < done:
+        warn_if_swapped(link, capture)
+
+
+def warn_if_swapped(link: Link, capture: Capture) -> None:
+    """Add to the capture's warnings if its first packets do far better with I and Q swapped."""
+    decode, plain, swapped = _decoder(link), 0, 0
+    for samples in islice(capture.batches(), _PROBED):
+        plain += int(decode((), samples).crc_ok.sum())
+        swapped += int(decode((), 1j * samples.conj()).crc_ok.sum())
+    if swapped > 2 * plain:
+        capture.warn(
+            f"I and Q are swapped, or its spectrum is mirrored: {swapped} of its first packets "
+            f"pass the other way round, and {plain} this way: "
+            f"{'drop' if capture.swap_iq else 'give'} --swap-iq"
+        )
+
+
+def _decoder(link: Link) -> Callable[[Sequence[int], Complexes], Decoded]:
     from ..kernels.receiver import FixedReceiver
     from ..kernels.vector.layout import from_planes, from_rows, to_rows
 
-    receiver, done = FixedReceiver(link), 0
-    unit = 1 << link.arithmetic.estimate_fraction_bits
-    for samples in capture.batches():
+    receiver, unit = FixedReceiver(link), 1 << link.arithmetic.estimate_fraction_bits
+
+    def decode(starts: Sequence[int], samples: Complexes) -> Decoded:
         count = len(samples)
         stages = receiver.receive_rows(to_rows(quantise(samples, link.arithmetic), np.int32))
         messages, crc_ok = (from_planes(stages[name])[:count] for name in ("received", "crc_ok"))
+        holds, rejected = crc_ok == 1, np.full(count, None)
+        rejected[holds] = rejections(link, samples[holds], messages[holds])
         gains = from_rows(stages["estimate"])[:count] @ np.array([1, 1j])
         power, noise = np.mean(np.abs(gains) ** 2, axis=1), stages["noise"][:count]
-        yield Decoded(
-            capture.starts[done : done + count],
+        return Decoded(
+            starts,
             messages,
-            (crc_ok == 1) & samples.any(axis=1),
+            holds & ~rejected.astype(bool),
             10 * np.log10(np.maximum(power, 1) / np.maximum(noise, 1) ** 2),
             samples * (unit / np.where(gains == 0, unit, gains))[:, link.symbol_blocks],
+            rejected.tolist(),
         )
-        done += count
+
+    return decode
 
 
 def draw_constellations(link: Link, batches: Sequence[Decoded]) -> Any:

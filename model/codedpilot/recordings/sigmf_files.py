@@ -3,26 +3,30 @@
 The `sigmf` library would hold every annotation whole, and map the samples into memory.
 """
 
+import glob
 import hashlib
 import json
 import tarfile
 import zipfile
 from collections.abc import Callable
 from contextlib import ExitStack
-from pathlib import Path
+from itertools import accumulate, pairwise
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import IO, Any
 
 from ..errors import InputError, check_integer
 from ..files import decode_text
 from .datatypes import part_type
-from .samples import Annotation, Samples, whole_samples
+from .samples import Annotation, Samples, Segment, whole_samples
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 ARCHIVES = (ARCHIVE, *(ARCHIVE + packing for packing in (".gz", ".xz", ".zip")))
 MAX_META_BYTES = 1 << 27
+#: The name of our own extension.
+EXTENSION = "codedpilot"
 
 #: The key under which our metadata hold their own checksum, and its value while that is taken.
-SEAL, UNSEALED = "codedpilot:sha256", "-" * 64
+SEAL, UNSEALED = f"{EXTENSION}:sha256", "-" * 64
 
 
 def sealed(text: str) -> str:
@@ -32,7 +36,14 @@ def sealed(text: str) -> str:
 def pair_of(path: Path) -> tuple[Path, Path]:
     """The two files of the SigMF recording that `path` names, by either of them or their stem."""
     stem = path.stem if path.suffix.lower() in (META, DATA) else path.name
-    return path.with_name(stem + META), path.with_name(stem + DATA)
+
+    def in_any_case(suffix: str) -> Path:
+        usual = path.with_name(stem + suffix)
+        others = sorted(path.parent.glob(f"{glob.escape(stem)}.?????-????"))
+        names = (name for name in (path, usual, *others) if name.suffix.lower() == suffix)
+        return next((name for name in names if name.exists()), usual)
+
+    return in_any_case(META), in_any_case(DATA)
 
 
 def open_archive(stack: ExitStack, file: IO[bytes], zipped: bool) -> Samples:
@@ -47,14 +58,19 @@ def open_archive(stack: ExitStack, file: IO[bytes], zipped: bool) -> Samples:
         members = {entry.name: (entry, entry.size) for entry in tar if entry.isfile()}
         extract = tar.extractfile
     # macOS adds a "._" twin of each file.
-    metas = [n for n in members if n.endswith(META) and not Path(n).name.startswith("._")]
+    metas = [n for n in members if n.lower().endswith(META) and not Path(n).name.startswith("._")]
     if len(metas) != 1:
         raise InputError(f"it holds {len(metas)} recordings, not one: unpack the one you want")
 
-    def open_data(_: str | None) -> tuple[IO[bytes], int]:
-        if (name := metas[0].removesuffix(META) + DATA) not in members:
-            raise InputError(f"it lacks {name!r}")
-        return extract(members[name][0]), members[name][1]
+    def open_data(dataset: str | None) -> tuple[IO[bytes], int]:
+        # An archiver may have given the dataset the usual name, and left its old one in the text.
+        usual = PurePosixPath(metas[0]).with_suffix(DATA)
+        wanted = [usual.parent / dataset, usual] if dataset else [usual]
+        folded = {str(PurePosixPath(name)).lower(): member for name, member in members.items()}
+        for name in wanted:
+            if member := folded.get(str(name).lower()):
+                return extract(member[0]), member[1]
+        raise InputError(f"it lacks {str(wanted[0])!r}")
 
     text = decode_text(repr(metas[0]), extract(members[metas[0]][0]), MAX_META_BYTES)
     return open_sigmf(text, open_data)
@@ -66,50 +82,123 @@ def _number(text: str) -> float:
     return int(value) if value.is_integer() else value
 
 
-def _compact(entry: dict[str, Any]) -> Any:
+def _count(entry: dict[str, Any], key: str, default: int = 0) -> int:
+    """libsigmf leaves out every number that is 0."""
+    value = default if entry.get(key) is None else entry[key]
+    check_integer(key, value, 0, 1 << 62)
+    return value
+
+
+def _annotation(entry: dict[str, Any]) -> Annotation:
+    length = None if entry.get("core:sample_count") is None else _count(entry, "core:sample_count")
+    return Annotation(_count(entry, "core:sample_start"), length)
+
+
+def _compact(entry: dict[str, Any]) -> Annotation | dict[str, Any]:
     """A long recording has a million annotations, so each is cut down as it is parsed."""
-    if "core:sample_start" not in entry or "core:header_bytes" in entry:
-        return entry
-    start, length = entry["core:sample_start"], entry.get("core:sample_count")
-    check_integer("core:sample_start", start, 0, 1 << 62)
-    if length is not None:
-        check_integer("core:sample_count", length, 0, 1 << 62)
-    return Annotation(start, length)
+    needed_whole = "core:header_bytes" in entry or "core:global_index" in entry
+    return entry if needed_whole or "core:sample_start" not in entry else _annotation(entry)
+
+
+def _entries(meta: dict[str, Any], key: str) -> list[Annotation | dict[str, Any]]:
+    entries = meta.get(key) or []
+    entries = entries if isinstance(entries, list) else [entries]  # MATLAB drops a lone one's list
+    if not all(isinstance(entry, Annotation | dict) for entry in entries):
+        raise InputError(f"its metadata are not valid SigMF: {key} must be a list of objects")
+    return entries
+
+
+def _segments(meta: dict[str, Any], offset: int, sample_bytes: int) -> list[Segment]:
+    captures = [
+        entry if isinstance(entry, dict) else {"core:sample_start": entry.start}
+        for entry in _entries(meta, "captures")
+    ]
+    captures.sort(key=lambda capture: _count(capture, "core:sample_start"))
+    starts = [_count(capture, "core:sample_start") for capture in captures]
+    bytes_before = accumulate(_count(capture, "core:header_bytes") for capture in captures)
+    leads = [
+        _count(capture, "core:global_index", start) - start
+        for capture, start in zip(captures, starts, strict=True)
+    ]
+    losses = [now - before for before, now in pairwise(leads[:1] + leads)]
+    if starts and starts[0] >= offset:
+        starts = [start - offset for start in starts]
+    segments = [
+        Segment(start, headers + start * sample_bytes, lost)
+        for start, headers, lost in zip(starts, bytes_before, losses, strict=True)
+    ]
+    return segments if starts[:1] == [0] else [Segment(0, 0), *segments]
+
+
+def _from_first_sample(
+    marks: list[Annotation], offset: int, count: int, warnings: list[str]
+) -> list[Annotation]:
+    """Annotations should count from `core:offset`. Where more fit the file without, they do not."""
+
+    def fitting(first: int) -> int:
+        return sum(first <= mark.start < first + count for mark in marks)
+
+    if not offset:
+        return marks
+    if fitting(0) > fitting(offset):
+        warnings.append(f"its annotations ignore core:offset = {offset}, and are taken from 0")
+        return marks
+    return [Annotation(start - offset, length) for start, length in marks]
+
+
+def _unknown_extensions(about: dict[str, Any]) -> list[str]:
+    extensions = about.get("core:extensions") or []
+    if isinstance(extensions, dict):  # before version 1: a version or "optional" under each name
+        return [name for name, version in extensions.items() if version != "optional"]
+    required = (entry.get("name") for entry in extensions if not entry.get("optional"))
+    return [name for name in required if name != EXTENSION]
+
+
+def _is_sealed(text: str, seal: object) -> bool:
+    whole = isinstance(seal, str) and len(seal) == len(UNSEALED)
+    return whole and text == sealed(text.replace(str(seal), UNSEALED))
 
 
 def open_sigmf(text: str, open_data: Callable[[str | None], tuple[IO[bytes], int]]) -> Samples:
     try:
         meta = json.loads(text, object_hook=_compact, parse_float=_number)
-        about, marks = meta["global"], meta.get("annotations", [])
+        about = meta["global"]
         part, dataset = part_type(about["core:datatype"]), about.get("core:dataset")
-        headers = [
-            c["core:header_bytes"] if isinstance(c, dict) else 0 for c in meta.get("captures", [])
+        offset, trailer = _count(about, "core:offset"), _count(about, "core:trailing_bytes")
+        segments = _segments(meta, offset, sample_bytes := 2 * part.itemsize)
+        marks = [
+            entry if isinstance(entry, Annotation) else _annotation(entry)
+            for entry in _entries(meta, "annotations")
         ]
-        offset, trailer = about.get("core:offset", 0), about.get("core:trailing_bytes", 0)
-        for value in (offset, trailer, *headers):
-            check_integer("each offset and byte count", value, 0, 1 << 62)
-        if not all(isinstance(mark, Annotation) for mark in marks):
-            raise InputError("an annotation lacks core:sample_start")
-        file, size = open_data(dataset)
+        warnings = [
+            f"it requires the extension {name!r}, which is unknown here and is ignored"
+            for name in _unknown_extensions(about)
+        ]
+        file, size = open_data(PureWindowsPath(dataset).name if dataset else None)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         problem = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"its metadata are not valid SigMF: {problem}") from None
-    if about.get("core:num_channels", 1) != 1:
+    if _count(about, "core:num_channels", 1) > 1:
         raise InputError("it has several channels (core:num_channels), and only one can be taken")
-    if any(headers[1:]):
-        raise InputError("it has headers between its captures (core:header_bytes): remove them")
-    count = whole_samples(size - sum(headers) - trailer, part)
-    digest = str(about.get("core:sha512", "")).lower()
+
+    present = [segment for segment in segments if segment.byte < size - trailer] or segments[:1]
+    rest = size - trailer - present[-1].byte
+    if len(present) < len(segments):
+        missing = segments[len(present)].start
+        rest = min(rest, (missing - present[-1].start) * sample_bytes)
+        warnings.append(f"it ends before its capture at sample {missing}: it is truncated")
+    count = present[-1].start + whole_samples(rest, sample_bytes, warnings)
+    marks = _from_first_sample(marks, offset, count, warnings)
+
+    digest = str(about.get("core:sha512") or "").lower()
     if digest and digest != hashlib.file_digest(file, "sha512").hexdigest():  # type: ignore[call-overload]
-        raise InputError("its samples do not match core:sha512: they are truncated or changed")
-    seal = about.get(SEAL)
-    ours = (
-        isinstance(seal, str)
-        and len(seal) == len(UNSEALED)
-        and text == sealed(text.replace(seal, UNSEALED))
-    )
-    if offset:
-        marks = [Annotation(start - offset, length) for start, length in marks]
-    return Samples(file, part, sum(headers), count, marks, ours)
+        cut = rest % sample_bytes or len(present) < len(segments)
+        if not (cut or any(start + (length or 1) > count for start, length in marks)):
+            raise InputError("its samples do not match core:sha512: they are truncated or changed")
+        warnings.append("it is truncated, so core:sha512 cannot vouch for the samples that remain")
+    rate = about.get("core:sample_rate")
+    rate = rate if isinstance(rate, int | float) and 0 < rate < 1e18 else None
+    ours = not warnings and _is_sealed(text, about.get(SEAL))
+    return Samples(file, part, count, present, rate, marks, warnings=warnings, ours=ours)

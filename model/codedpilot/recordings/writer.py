@@ -18,10 +18,9 @@ from ..link.settings import Link
 from ..link.transmitter import transmit
 from .containers import open_samples
 from .datatypes import part_type, sigmf_name, to_parts, type_by_suffix
-from .sigmf_files import ARCHIVE, DATA, META, SEAL, UNSEALED, pair_of, sealed
+from .sigmf_files import ARCHIVE, DATA, EXTENSION, META, SEAL, UNSEALED, pair_of, sealed
 
 MAX_GAP = 1 << 16
-_RECORDER = "codedpilot"
 #: Raw files, of the format that the caller names.
 _RAW = (".bin", ".iq", ".dat", ".raw")
 
@@ -81,7 +80,7 @@ def write_recording(
             file.writelines(_archive(target.stem, meta, size, chunks()))
         else:
             file.writelines(chunks())
-    if suffix != ARCHIVE:  # until this is there, the checksum of an older one refuses the samples
+    if suffix != ARCHIVE:  # until this is there, the checksum of an older one disowns the samples
         write_atomically(files[0], meta)
     return files
 
@@ -90,10 +89,10 @@ def _metadata(link: Link, about: dict, starts: range) -> bytes:
     from sigmf import SigMFFile
 
     ours = {
-        "core:recorder": _RECORDER,
+        "core:recorder": EXTENSION,
         "core:description": f"{link.summary}; one sample for each symbol",
-        "core:extensions": [{"name": _RECORDER, "version": "1.0.0", "optional": True}],
-        f"{_RECORDER}:settings": link_to_tables(link),
+        "core:extensions": [{"name": EXTENSION, "version": "1.0.0", "optional": True}],
+        f"{EXTENSION}:settings": link_to_tables(link),
         SEAL: UNSEALED,
     }
     mark = {"core:sample_count": link.symbols, "core:label": "packet"}

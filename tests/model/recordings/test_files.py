@@ -1,12 +1,16 @@
+"""Writing recordings, reading them back, and refusing the ones that are beyond use."""
+
 import json
 import tarfile
 
+import bitstring
 import numpy as np
 import pytest
 import sigmf
 
 from codedpilot import InputError, transmit
 from codedpilot.recordings import (
+    format_messages,
     open_capture,
     receive_capture,
     write_recording,
@@ -133,21 +137,26 @@ def edit(change):
 @pytest.mark.parametrize(
     ("name", "damage", "cause"),
     [
-        ("a.cf32", cut(3), "no whole number of cf32_le samples"),
-        ("a.cf32", cut(8), "no whole number of packets"),
         ("a.cf32", lambda raw: b"", "hold no packet"),
-        ("a.cf32", lambda raw: raw[:80] + b"\xff" * 8 + raw[88:], "sample 10 is NaN or infinite"),
+        (
+            "a.cf32",
+            lambda raw: raw[:80] + b"\xff" * (len(raw) - 80),
+            "sample 10 is NaN or infinite",
+        ),
         ("a.bin", bytes, "give --format"),
-        ("a.npy", cut(8), "truncated"),
         ("a.npy", lambda raw: raw[:20], "not a whole .npy"),
         ("a.npy", lambda raw: raw.replace(b"<c8", b"<f8"), "holds float64"),
         ("a.sigmf", cut(5000), "truncated"),
-        ("a.sigmf-data", cut(8), "core:sha512"),
+        ("a.sigmf-data", lambda raw: raw[::-1], "core:sha512"),
         ("a.sigmf-meta", cut(50), "not valid SigMF"),
         ("a.sigmf-meta", lambda raw: b"[]", "not valid SigMF"),
         ("a.sigmf-meta", lambda raw: raw.replace(b"cf32", b"rf32"), "is real"),
         ("a.sigmf-meta", edit(lambda m: m["global"].update({"core:num_channels": 2})), "channels"),
-        ("a.sigmf-meta", edit(lambda m: m["global"].update({"core:offset": 1})), "not within"),
+        (
+            "a.sigmf-meta",
+            edit(lambda m: m.update(annotations=[{"core:sample_start": 1e6}])),
+            "not within",
+        ),
         ("a.sigmf-meta", lambda raw: raw.replace(b'count": 180', b'count": 720'), "first has 720"),
         ("a.sigmf-meta", lambda raw: raw.replace(b'start": 180', b'start": NaN'), "whole number"),
     ],
@@ -184,3 +193,11 @@ def test_a_full_disk_leaves_the_old_recording(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="disk full"):
         write_recording(LINK, MESSAGES, tmp_path / "a")
     assert is_whole(tmp_path / "a") and len(list(tmp_path.iterdir())) == 2
+
+
+def test_messages_may_be_bitstrings(tmp_path):
+    words = [bitstring.Bits.from_bools(row.tolist()) for row in MESSAGES]
+    write_recording(LINK, words, tmp_path / "a")
+    assert is_whole(tmp_path / "a")
+    assert format_messages(words) == format_messages(MESSAGES)
+    assert format_messages(bitstring.Bits("0b10_1010_0101")) == ["2a5"]
