@@ -1,18 +1,24 @@
-"""The options of the commands that read soft bits, and opening a file as they say."""
+"""The options of the commands that read or write soft bits, and opening files as they say."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from .output import progress_bar
 
 if TYPE_CHECKING:
+    from codedpilot import Codec
     from codedpilot.softbits import SoftBits
 
+CodeFile = Annotated[Path, Argument(metavar="CODE", help="A code file.")]
+Rnti = Annotated[
+    str | None, Option(metavar="N", help="Of nr-dci, such as 0xFFFF. [default: the code file's]")
+]
 Format = Annotated[
     str | None,
     Option("--format", help="Of raw soft bits: float32, int8, ... [default: by the file's name]"),
@@ -25,6 +31,20 @@ Layout = Annotated[
     Option(help="Frames are rows, columns, or one long run. [default: by the file's shape]"),
 ]
 Negate = Annotated[bool, Option("--negate", help="A positive soft bit means 1 in this file.")]
+
+
+def load_codec(path: Path, *, rnti: str | None, list_size: int | None = None) -> "Codec":
+    """A code file, with the settings that options take the place of."""
+    from codedpilot import InputError, load_code
+
+    codec = load_code(path)
+    if rnti is not None:
+        try:
+            number = int(rnti, 16 if rnti.strip().lower().startswith("0x") else 10)
+        except ValueError:
+            raise InputError(f"--rnti {rnti!r} is no number: write it as 65535 or 0xFFFF") from None
+        codec = replace(codec, rnti=number)
+    return codec if list_size is None else replace(codec, list_size=list_size)
 
 
 @contextmanager

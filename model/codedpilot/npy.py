@@ -27,15 +27,17 @@ class NpyHeader(NamedTuple):
 
 
 def read_npy_header(file: IO[bytes]) -> NpyHeader:
-    """Leaves the file at its first value."""
-    npy = np.lib.format
+    """Reads a file from its start, and leaves it at its first value."""
+    # NumPy would make room for as long a header as the file claims, before refusing it.
+    npy, head = np.lib.format, io.BytesIO(file.read(1 << 14))
     try:
-        first_version = npy.read_magic(file) == (1, 0)
+        first_version = npy.read_magic(head) == (1, 0)
         read = npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0
         with warnings.catch_warnings(action="ignore"):
-            header = NpyHeader(*read(file))
-    except (ValueError, TypeError, SyntaxError, tokenize.TokenError) as error:
+            header = NpyHeader(*read(head))
+    except (ValueError, TypeError, LookupError, SyntaxError, tokenize.TokenError) as error:
         raise InputError(f"it is not a whole .npy file: {error}") from None
     if min(header.shape, default=0) < 0:
         raise InputError(f"it is not a whole .npy file: its shape is {header.shape}")
+    file.seek(head.tell())
     return header

@@ -30,6 +30,8 @@ def _as_damage() -> Iterator[None]:
             yield
     except InputError:
         raise
+    except MemoryError:
+        raise InputError("it is damaged, or too large for memory: save it with -v7.3") from None
     except Exception as error:
         raise InputError(f"it is damaged, or no .mat file: {error}") from None
 
