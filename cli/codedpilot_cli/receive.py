@@ -52,12 +52,12 @@ def receive(
         for batch in receive_capture(loaded, capture):
             if plot and packets * loaded.symbols < _PLOTTED_SYMBOLS:
                 plotted.append(batch)
-            for packet in _packets(batch):
-                if json:
-                    spool.write(f"{',' if packets else ''}\n    {dumps(packet)}")
-                else:
-                    print(_line(packet))
-                packets, passed = packets + 1, passed + packet["crc_ok"]
+            if json:
+                spool.write(",\n    " if packets else "\n    ")
+                spool.write(",\n    ".join(map(dumps, _packets(batch))))
+            else:
+                print("\n".join(map(_line, _packets(batch))))
+            packets, passed = packets + len(batch.starts), passed + int(batch.crc_ok.sum())
         if plot:
             save_plot(draw_constellations(loaded, plotted), plot)
         for warning in capture.warnings:

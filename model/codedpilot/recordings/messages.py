@@ -61,5 +61,6 @@ def format_messages(messages: ArrayLike) -> list[str]:
     rows = np.atleast_2d(as_bits("messages", messages))
     bits = rows.shape[-1]
     # `receive` prints millions, so a batch is converted at once, and not as a `Bits` for each.
-    packed = np.packbits(np.pad(rows, ((0, 0), (-bits % 8, 0))), axis=-1)
-    return [row.tobytes().hex()[-bits // 4 :] for row in packed]
+    packed = np.packbits(np.hstack([np.zeros((len(rows), -bits % 8), np.uint8), rows]), axis=-1)
+    digits, width = packed.tobytes().hex(), 2 * packed.shape[-1]
+    return [digits[end + -bits // 4 : end] for end in range(width, len(digits) + 1, width)]

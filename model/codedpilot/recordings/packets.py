@@ -51,10 +51,11 @@ class Capture:
             values = self._samples.to_complex(stored[..., ::-1].copy() if self.swap_iq else stored)
             varies = (values[:, 1:] != values[:, :-1]).any(axis=1)  # a constant is silence
             parts = values.view(np.float64)
-            peak = np.abs(parts).max(axis=1)  # taken out first, so that no square overflows
-            parts /= np.where(varies, peak, np.inf)[:, None]
+            # The peak is taken out first, so that no square overflows.
+            parts /= np.where(varies, np.abs(parts).max(axis=1), np.inf)[:, None]
             power = (parts * parts).sum(axis=1) / self._symbols
-            yield (parts / np.sqrt(np.where(varies, power, 1))[:, None]).view(np.complex128)
+            parts /= np.sqrt(np.where(varies, power, 1))[:, None]
+            yield values
 
     def _stored(self) -> Iterator[tuple[Sequence[int], np.ndarray]]:
         read, symbols = self._samples.read, self._symbols

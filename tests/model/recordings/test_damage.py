@@ -13,7 +13,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from codedpilot import InputError
-from codedpilot.link.writer import render_link
 from codedpilot.recordings import open_capture
 from codedpilot.vectors import vectors_from_capture
 from codedpilot_cli.receive import receive as command
@@ -85,7 +84,9 @@ def test_swapped_i_and_q_give_a_hint(tmp_path, mirrored):
 
 
 def test_the_command_reports_what_it_skips_and_rejects(tmp_path, capsys):
-    (tmp_path / "link.toml").write_text(render_link(LINK, "design", ""))
+    keys = ("modulation", "symbols", "message_bits", "pilot_symbols", "pilot_bits")
+    settings = (f"{key} = {getattr(LINK, key)!r}" for key in keys)
+    (tmp_path / "link.toml").write_text("\n".join(["[link]", *settings]))
     (tmp_path / "a.cf32").write_bytes(bytes(480) + PACKETS.tobytes()[:-3])
     command(tmp_path / "link.toml", tmp_path / "a.cf32")
     out, err = capsys.readouterr()

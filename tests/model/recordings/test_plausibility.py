@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from codedpilot import transmit
-from codedpilot.recordings import plausibility
+from codedpilot.recordings import fits, plausibility
 from recording_support import LINK, MESSAGES, PACKETS, receive
 from support import gaussian, links
 
@@ -91,4 +91,4 @@ def test_packets_pass_with_an_impulse_or_a_drifting_phase(decode):
 @given(links(whitening=(False, True)))
 def test_the_packet_that_is_sent_again_is_the_links(link):
     sent = np.random.default_rng(0).integers(0, 2, (3, link.message_bits), np.uint8)
-    assert plausibility._send(link, sent) == pytest.approx(transmit(link, sent), abs=1e-6)
+    assert fits.send(link, sent) == pytest.approx(transmit(link, sent), abs=1e-6)
