@@ -2,11 +2,12 @@ import io
 import json
 import pprint
 import zipfile
+from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
-from scipy.io import savemat
+from scipy.io import matlab, savemat
 
 from codedpilot import InputError
 from codedpilot.softbits import open_soft_bits
@@ -198,6 +199,20 @@ def test_doubles_that_matlab_stored_as_bytes_are_not_unsigned(tmp_path):
     assert np.array_equal(read(path), abs(WHOLE))
 
 
+def test_files_that_matlab_itself_wrote_give_what_scipy_reads():
+    paths = sorted((Path(matlab.__file__).parent / "tests" / "data").glob("test*_[4-7].*.mat"))
+    if not paths:
+        pytest.skip("SciPy is installed without its test data")
+    compared = 0
+    for path in (path for path in paths if "hdf5" not in path.name):
+        for name, values in matlab.loadmat(path).items():
+            if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" and values.size > 1:
+                found = read(path, values.size, variable=name, layout="run")
+                assert np.array_equal(found[0], values.ravel("F")), path.name
+                compared += 1
+    assert compared >= 15
+
+
 def test_infinity_is_a_value(tmp_path):
     (path := tmp_path / "a.csv").write_text("Inf,-3,1,-inf\n0,-Inf,0,+Infinity\n")
     assert read(path, 4).tolist() == [[np.inf, -3, 1, -np.inf], [0, -np.inf, 0, np.inf]]
@@ -249,6 +264,7 @@ REFUSALS = [
     ("a.mat", saved(savemat, {"llr": LLR * 1j}), "complex values"),
     ("a.mat", saved(savemat, {"rx": {"llr": LLR}}), "outside any struct"),
     ("a.mat", saved(savemat, {"llr": LLR})[:-9], "damaged"),
+    ("a.mat", saved(savemat, {"llr": LLR}).replace(b"llr\0\t", b"llr\0\0"), "do not fit"),
     ("a.mat", b"Octave-1-L\0", "save it with -v7"),
     ("a.xlsx", saved(spreadsheet), "save it as CSV"),
     ("a.bin", np.float32(LLR).tobytes(), "give --format"),

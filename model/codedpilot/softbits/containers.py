@@ -11,7 +11,8 @@ import numpy as np
 
 from ..errors import InputError, check_choice
 from ..npy import read_npy_header
-from .matlab import HDF5_MARK, open_hdf5, open_mat
+from .mat5 import is_mat5, open_mat5
+from .matlab import HDF5_MARK, open_hdf5, open_mat4
 from .octave import is_octave_text, open_octave_text
 from .stored import Request, Stored, check_type
 from .table import open_table
@@ -75,8 +76,10 @@ def open_stored(request: Request) -> Stored:
         stored = _open_npy(file)
     elif kind == "npz":
         stored = _open_npz(file, request)
+    elif kind == "mat" and HDF5_MARK in (head[:8], head[512:520]):
+        stored = open_hdf5(file, request)
     elif kind == "mat":
-        stored = (open_hdf5 if HDF5_MARK in (head[:8], head[512:520]) else open_mat)(file, request)
+        stored = (open_mat5 if is_mat5(head) else open_mat4)(file, request)
     else:
         stored = (open_octave_text if is_octave_text(path) else open_table)(request)
     if request.variable != stored.variable and request.variable is not None:

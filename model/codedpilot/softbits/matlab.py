@@ -1,6 +1,5 @@
-"""MATLAB's `.mat` files: versions 4 to 7 through SciPy, and 7.3, which is HDF5, through h5py."""
+"""The `.mat` files that libraries read: version 4 through SciPy, and 7.3 through h5py."""
 
-import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,28 +35,30 @@ def _as_damage() -> Iterator[None]:
         raise InputError(f"it is damaged, or no .mat file: {error}") from None
 
 
-def open_mat(file: IO[bytes], request: Request) -> Stored:
-    """The chosen variable passes through memory, since SciPy reads no less."""
-    from scipy.io import loadmat, whosmat
+def open_mat4(file: IO[bytes], request: Request) -> Stored:
+    """Its variables pass through memory, since SciPy reads no less."""
+    from scipy.io import loadmat
 
+    file.seek(0)
+    if 0 not in file.read(4):  # SciPy would take it for a later version
+        raise InputError("it is damaged, or no .mat file")
     with _as_damage():
         file.seek(0)
-        classes = {name: (kind, math.prod(shape)) for name, shape, kind in whosmat(file)}
-        arrays = [name for name, (kind, n) in classes.items() if kind in _NUMERIC_CLASSES and n > 1]
-        name = request.choose(classes, arrays)
-        file.seek(0)
-        values = loadmat(file, variable_names=[name])[name]
-    # MATLAB stores doubles that are whole numbers in the smallest type that holds them.
-    declared = np.dtype(classes[name][0].replace("logical", "bool"))
-    dtype = values.dtype if values.dtype.kind == "c" else declared
-    check_type(dtype)
-    spool = request.spool()
-    values.astype(dtype, copy=False).T.tofile(spool)
-    return Stored("mat", spool, dtype, values.shape, column_major=True, variable=name)
+        variables = loadmat(file)
+    arrays = [
+        name
+        for name, values in variables.items()
+        if isinstance(values, np.ndarray) and values.dtype.kind in "iufc" and values.size > 1
+    ]
+    name, spool = request.choose(variables, arrays), request.spool()
+    values = variables[name]
+    values = values.astype(float) if values.dtype.kind == "u" else values  # all load as doubles
+    spool.write(values.tobytes("F"))
+    return Stored("mat", spool, values.dtype, values.shape, column_major=True, variable=name)
 
 
 def open_hdf5(file: IO[bytes], request: Request) -> Stored:
-    """Octave's `save -hdf5` and h5py's own files are read too."""
+    """Version 7.3 is HDF5. Octave's `save -hdf5` and h5py's own files are read too."""
     import h5py
 
     with _as_damage(), h5py.File(file, "r") as root:
