@@ -51,13 +51,28 @@ def quantise_llrs(codec: Codec, llr: ArrayLike) -> tuple[Integers, Reals]:
 
 
 def mean_word(codec: Codec) -> float:
-    """The mean magnitude that puts full scale at `llr_range` nats where the code starts to work.
+    """The mean magnitude that puts full scale near `llr_range` nats where the code starts to work.
 
-    That is taken to be 3 dB above the capacity of its rate, so a low rate, or much repetition,
-    gets small words and room for their sums.
+    That is taken to be 3 dB above the capacity of its rate. So a low rate gets small words, and
+    room for their sums; they are lifted a little, since rounding costs those the most.
     """
     code, limit = codec.chain.code, largest(codec.arithmetic.llr_bits)
     mean = 4 * (4 ** (code.information_bits / code.coded_bits) - 1)
     nats = math.sqrt(mean * mean + 4 * mean / math.pi)  # about E|x| where x ~ N(mean, 2·mean)
-    # In sixteenths, so that the last bit of a library's power function cannot change a word.
-    return round(16 * min(max(nats * limit / codec.arithmetic.llr_range, 1.5), limit / 2)) / 16
+    word = min(math.hypot(nats * limit / codec.arithmetic.llr_range, 1.5), limit / 2)
+    if codec.list_size > 1:
+        deviation = math.sqrt(2 * mean * code.coded_bits / code.length)  # of a mother LLR
+        word = min(word, _safe_deviation(codec) * nats / deviation)
+    # Below 0.75 plain noise would look faded. Sixteenths hide the last bit of a library's power.
+    return round(16 * max(word, 0.75)) / 16
+
+
+def _safe_deviation(codec: Codec) -> float:
+    """The largest deviation of mother LLRs at which the right path's metric will not saturate.
+
+    Metrics are renormalised only at splits. In simulation a run of n frozen bits charges the right
+    path up to n/4 ± 0.45·√n deviations; this allows for five times that spread.
+    """
+    code = codec.chain.code
+    run = int(np.diff(np.cumsum(~code.shortened)[code.information_indices]).max(initial=1))
+    return ((1 << codec.arithmetic.metric_bits) - 1) / (run / 4 + 2.25 * math.sqrt(run))
