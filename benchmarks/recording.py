@@ -9,7 +9,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -43,14 +42,13 @@ def write(folder: Path) -> None:
 
 def receive(path: Path) -> list[str]:
     command = [sys.executable, "-m", "codedpilot_cli", "receive", str(LINK), str(path)]
-    started = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
         assert process.stderr
         summary = process.stderr.read().decode().strip()
         _, _, usage = os.wait4(process.pid, 0)
     return [
         path.name,
-        f"{time.perf_counter() - started:.0f}",
+        f"{usage.ru_utime + usage.ru_stime:.0f}",
         f"{usage.ru_maxrss / 1024:.0f}",
         summary,
     ]
@@ -61,7 +59,7 @@ def main() -> None:
         # In a process of its own, because a child's peak starts at its parent's size.
         subprocess.run([sys.executable, __file__, name], check=True)
         rows = [receive(Path(name) / file) for file in ("long.cf32", "long.sigmf-meta")]
-    print(markdown_table([["Recording", "Seconds", "Peak MiB", "Result"], *rows]))
+    print(markdown_table([["Recording", "CPU seconds", "Peak MiB", "Result"], *rows]))
 
 
 if __name__ == "__main__":

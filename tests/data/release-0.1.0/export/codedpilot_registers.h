@@ -1,0 +1,110 @@
+/* Byte addresses of the registers of the codedpilot cores. Generated: do not edit. */
+#ifndef CODEDPILOT_REGISTERS_H
+#define CODEDPILOT_REGISTERS_H
+
+/* Read. Which core this is, as four ASCII letters. */
+#define CODEDPILOT_IDENTITY (0x00000u)
+
+/* Read. Frames put out since reset, modulo 2^32. */
+#define CODEDPILOT_FRAMES (0x00004u)
+
+/* Read. How many of them were refused, modulo 2^32. */
+#define CODEDPILOT_REFUSED (0x00008u)
+
+/* Read. The build's parameters, or 0 where the core has none: sample_bits, headroom_bits, cordic_iterations, cordic_guard_bits, angle_bits, estimate_bits, llr_bits, llr_range, decoder_bits, rate1_size, repetition_size, parity_size, metric_bits, rate1_splits, parity_splits, list_size, adaptive, lanes, max_length, llrs_per_beat, codes, node_levels_per_cycle, links, max_symbols, max_blocks, max_pilot_symbols, max_coded_bits, max_bits_per_symbol, refined. */
+#define CODEDPILOT_BUILD(word) (0x00100u + 0x4u * (word))
+
+/* Write. N, a power of two from 4 up; 0 empties the slot. */
+#define CODEDPILOT_CODE_LENGTH(slot) (0x10000u + 0x100u * (slot))
+
+/* Write. List decoders only. Bits 2 to 0: 0 none, 1 CRC6, 2 CRC11, 3 CRC16, 4 CRC24C. Bit 3: try SC first. */
+#define CODEDPILOT_CODE_CRC(slot) (0x10004u + 0x100u * (slot))
+
+/* Write. Bit b of word w is 1 if u[32w + b] is frozen. */
+#define CODEDPILOT_CODE_FROZEN(slot, word) (0x10080u + 0x100u * (slot) + 0x4u * (word))
+
+/* Write. 1 if the slot holds a link. Clear it first and set it last. */
+#define CODEDPILOT_LINK_LOADED(slot) (0x20000u + 0x100u * (slot))
+
+/* Write. Blocks, less one. */
+#define CODEDPILOT_LINK_BLOCKS(slot) (0x20004u + 0x100u * (slot))
+
+/* Write. Pilot symbols in each block, less one. */
+#define CODEDPILOT_LINK_PILOT_SYMBOLS(slot) (0x20008u + 0x100u * (slot))
+
+/* Write. Data symbols in the last block, less one. */
+#define CODEDPILOT_LINK_DATA_SYMBOLS(slot) (0x2000Cu + 0x100u * (slot))
+
+/* Write. How many leading blocks have one more. */
+#define CODEDPILOT_LINK_LONG_BLOCKS(slot) (0x20010u + 0x100u * (slot))
+
+/* Write. Half the bits of a data symbol, less one. */
+#define CODEDPILOT_LINK_AXIS_BITS(slot) (0x20014u + 0x100u * (slot))
+
+/* Write. Message bits, less one. */
+#define CODEDPILOT_LINK_MESSAGE_BITS(slot) (0x20018u + 0x100u * (slot))
+
+/* Write. Message bits in each pilot code; 0 for the baseline. */
+#define CODEDPILOT_LINK_PILOT_BITS(slot) (0x2001Cu + 0x100u * (slot))
+
+/* Write. 1 CRC6, 2 CRC11, 3 CRC16, 4 CRC24C. */
+#define CODEDPILOT_LINK_CRC(slot) (0x20020u + 0x100u * (slot))
+
+/* Write. Coded data bits, less one. */
+#define CODEDPILOT_LINK_CODED_BITS(slot) (0x20024u + 0x100u * (slot))
+
+/* Write. log2 of the pilot code's length. */
+#define CODEDPILOT_LINK_PILOT_LEVEL(slot) (0x20028u + 0x100u * (slot))
+
+/* Write. log2 of the data code's length. */
+#define CODEDPILOT_LINK_DATA_LEVEL(slot) (0x2002Cu + 0x100u * (slot))
+
+/* Write. 1 if the data code's unsent bits are known to be 0. */
+#define CODEDPILOT_LINK_SHORTENED(slot) (0x20030u + 0x100u * (slot))
+
+/* Write. 2^17 / pilot_symbols, rounded like those below. */
+#define CODEDPILOT_LINK_MEAN(slot) (0x20034u + 0x100u * (slot))
+
+/* Write. 2^17 / (sqrt(2) pilot_symbols). */
+#define CODEDPILOT_LINK_ESTIMATE(slot) (0x20038u + 0x100u * (slot))
+
+/* Write. 2^17 sqrt(pi) / (4 blocks (pilot_symbols - 1)). */
+#define CODEDPILOT_LINK_NOISE(slot) (0x2003Cu + 0x100u * (slot))
+
+/* Write. 2^17 a, where the points of an axis are a, 3a, ... */
+#define CODEDPILOT_LINK_GRID_STEP(slot) (0x20040u + 0x100u * (slot))
+
+/* Write. 2^10 llr_range / 4a. */
+#define CODEDPILOT_LINK_NOISE_WEIGHT(slot) (0x20044u + 0x100u * (slot))
+
+/* Write. log4(2 pilot_symbols / (pilot_bits + 2)), rounded down. */
+#define CODEDPILOT_LINK_PILOT_SHIFT(slot) (0x20048u + 0x100u * (slot))
+
+/* Write. Phase hypotheses, less one. Refined builds only. */
+#define CODEDPILOT_LINK_HYPOTHESES(slot) (0x2004Cu + 0x100u * (slot))
+
+/* Write. Decision passes. Refined builds only. */
+#define CODEDPILOT_LINK_PASSES(slot) (0x20050u + 0x100u * (slot))
+
+/* Write. The slope of soft decisions, less one. Refined builds only. */
+#define CODEDPILOT_LINK_STEEP(slot) (0x20054u + 0x100u * (slot))
+
+/* Write. 2^13 / a. Refined builds only. */
+#define CODEDPILOT_LINK_INVERSE_STEP(slot) (0x20058u + 0x100u * (slot))
+
+/* Write. pilot_symbols / a^2. Refined builds only. */
+#define CODEDPILOT_LINK_PILOT_ENERGY(slot) (0x2005Cu + 0x100u * (slot))
+
+/* Write. Bits 9 to 0 of word w: the codeword bit that is sent w-th. Bit 10 inverts it. */
+#define CODEDPILOT_PILOT_POSITIONS(slot, word) (0x30000u + 0x400u * (slot) + 0x4u * (word))
+
+/* Write. Word w: the index in u of information bit w. The rotation bits count. */
+#define CODEDPILOT_PILOT_INDICES(slot, word) (0x34000u + 0x400u * (slot) + 0x4u * (word))
+
+/* Write. Word w: the index in u of information bit w. */
+#define CODEDPILOT_DATA_INDICES(slot, word) (0x40000u + 0x1000u * (slot) + 0x4u * (word))
+
+/* Write. Bits 9 to 0 of word w: the codeword bit that is sent w-th. */
+#define CODEDPILOT_DATA_POSITIONS(slot, word) (0x80000u + 0x8000u * (slot) + 0x4u * (word))
+
+#endif
