@@ -12,7 +12,7 @@ from codedpilot.campaign import Workers
 from codedpilot.markdown import markdown_table
 from codedpilot.nr.construction import matching_mode
 from codedpilot_hdl import make_core
-from codedpilot_tb import decoder, link
+from codedpilot_hdl.link.core import LinkCore
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
 
@@ -25,26 +25,28 @@ RUNS: dict[str, tuple[str, dict[str, int], int]] = {
     "list-4": ("decoder", {"list_size": 4}, 2_000),
     "list-8": ("decoder", {"list_size": 8}, 2_000),
     "receiver-list-8": ("receiver", {"list_size": 8}, 300),
+    "refined-list-8": ("receiver", {"list_size": 8, "refined": 1}, 1_000),
     "transmitter": ("transmitter", {}, 1_000),
 }
 
 
 def draw_links(seen: Counter, core: Any, rng: Any) -> Any:
-    links = [link.random_link(rng, core.build) for _ in range(core.build.links)]
+    links = core.random_links(rng)
     for drawn in links:
         code = drawn.data_code
         mode = matching_mode(code.length, code.coded_bits, bool(code.shortened.any()))
         scheme = "coded pilots" if drawn.pilot_bits else "baseline"
         seen.update(["links", drawn.modulation, f"B = {drawn.blocks}", mode, scheme])
+        seen["whitening"] += drawn.whitening
         seen[drawn.receiver.algorithm] += 1
-    return link.workload_of(core, rng, links, packets=25)
+    return core.random_workload(rng, links, packets=25)
 
 
 def run(name: str) -> list[str]:
     kind, parameters, frames = RUNS[name]
     core, seen = make_core(kind, None, **parameters), Counter[str]()
-    draw = decoder.random_workload if kind == "decoder" else functools.partial(draw_links, seen)
-    outcome = run_script(core, random_script(core, draw, frames, seed=100))
+    draw = functools.partial(draw_links, seen, core) if isinstance(core, LinkCore) else None
+    outcome = run_script(core, random_script(core, frames, seed=100, draw=draw))
     print(name, *outcome.mismatches, sep="\n  ", file=sys.stderr)
     covered = ", ".join(f"{what}: {count}" for what, count in sorted(seen.items()))
     return [name, str(outcome.frames), str(len(outcome.mismatches)), covered]

@@ -25,16 +25,16 @@ from codedpilot.files import write_atomically
 from codedpilot.markdown import markdown_table
 from codedpilot.plotting import COLOURS, new_figure, render_png
 from codedpilot.vectors import generate_vectors
-from codedpilot_hdl import make_core
+from codedpilot_hdl import Decoder, ReceiverCore, make_core
 from codedpilot_hdl.boards import BOARDS, count_xilinx, synthesize
+from codedpilot_hdl.decoder.workloads import exchange
 from codedpilot_hdl.exchange import Words, Workload
 from codedpilot_hdl.flow.families import ECP5
 from codedpilot_hdl.flow.netlist import count_cells
-from codedpilot_hdl.receiver.core import REFINED_STAGES, STAGES
-from codedpilot_tb import Outcome, cosimulate, decoder, link
+from codedpilot_hdl.link.stage import COMPONENTS
+from codedpilot_tb import Outcome, cosimulate
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.script import Load, Traffic
-from codedpilot_tb.stage_frames import BENCHES
 
 Rows = Iterator[list[str]]
 Parameters = dict[str, int]
@@ -82,13 +82,13 @@ def simulate(core: Any, workload: Workload) -> Outcome:
 
 def time_decoder(parameters: Parameters) -> Outcome:
     """Back-to-back (1024, 512) frames with CRC11 at Eb/N0 = 1.5 dB. A list decodes every one."""
-    core, rng = make_core("decoder", None, **parameters), np.random.default_rng(0)
+    core, rng = Decoder.made_for(None, parameters), np.random.default_rng(0)
     frozen, crc = nr.frozen_set(1024, 512), CRCS["crc11"]
     signs = 1.0 - 2 * polar.encode(crc.attach(rng.integers(0, 2, (41, 501), np.uint8)), frozen)
     llrs = np.rint(5.5 * rng.normal(signs, 0.85)).astype(np.int64)
     bits = fixed.decode(llrs, frozen, core.build.arithmetic, core.build.list_size, crc="crc11")
     exchanges = [
-        decoder.exchange(core, str(i), 0, llrs[i], Words.of("decoded", bits[i]), 0, passed)
+        exchange(core.build, str(i), 0, llrs[i], Words.of("decoded", bits[i]), 0, passed)
         for i, passed in enumerate(crc.check(bits))
     ]
     return simulate(core, Workload(core.writes(0, frozen, "crc11"), exchanges))
@@ -146,9 +146,9 @@ def receivers(workers: Workers) -> Rows:
     builds = [{"list_size": size, "refined": refined} for size in (1, 8) for refined in (0, 1)]
     reports = list(workers.map(build, [("receiver", BOARD, chosen) for chosen in builds]))
     for chosen, report in zip(builds, reports, strict=True):
-        core, own = make_core("receiver", None, **chosen), LINKS[chosen["refined"]]
+        core, own = ReceiverCore.made_for(None, chosen), LINKS[chosen["refined"]]
         own = replace(own, receiver=replace(own.receiver, list_size=chosen["list_size"]))
-        timing = simulate(core, link.link_workload(core, np.random.default_rng(0), 0, own, 21))
+        timing = simulate(core, core.link_workload(np.random.default_rng(0), 0, own, 21))
         period, latency, mhz = timing.cycles_per_frame, timing.latency_cycles, report["clock_mhz"]
         assert period and latency
         clocks = [f"{period:.0f}", str(latency), f"{mhz:g}", f"{report['fmax_mhz']:.1f}"]
@@ -158,12 +158,12 @@ def receivers(workers: Workers) -> Rows:
 
 
 def measure_stage(name: str) -> list[str]:
-    refined = name in REFINED_STAGES
+    refined = not ReceiverCore.stages[name].serves(LINKS[0])
     core = make_core("receiver", LINKS[refined])
     with tempfile.TemporaryDirectory() as directory:
         vectors = generate_vectors(LINKS[refined], directory, snr_db=14, frames=4, corners=False)
         timing = cosimulate(core, vectors, stage=name)
-    cells = count_cells((STAGES | REFINED_STAGES)[name](core.build), ECP5.synthesis)
+    cells = count_cells(COMPONENTS[name](core.build), ECP5.synthesis)
     lut4 = cells.get("LUT4", 0) + 2 * cells.get("CCU2C", 0) + 6 * cells.get("TRELLIS_DPR16X4", 0)
     others = (cells.get(cell, 0) for cell in ("TRELLIS_FF", "DP16KD", "MULT18X18D"))
     return [
@@ -175,7 +175,7 @@ def measure_stage(name: str) -> list[str]:
 
 def stages(workers: Workers) -> Rows:
     yield ["Stage", "Cycles a frame", "Latency", "LUT4", "Registers", "RAM", "Multipliers"]
-    yield from workers.map(measure_stage, [(name,) for name in BENCHES["receiver"]])
+    yield from workers.map(measure_stage, [(name,) for name in ReceiverCore.stages])
 
 
 def boards(workers: Workers) -> Rows:

@@ -19,6 +19,7 @@ EXAMPLE = ROOT / "examples" / "link.toml"
 SETS = sorted(path.parent for path in (ROOT / "vectors").glob("*/manifest.json"))
 SMALL_SET = ROOT / "vectors" / "16qam-shortened"
 REFINED_SET = ROOT / "vectors" / "16qam-refined"
+WHITENED_SET = ROOT / "vectors" / "16qam-whitened"
 COMMAND = [sys.executable, "-m", "codedpilot_cli"]
 
 

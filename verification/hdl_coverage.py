@@ -11,7 +11,6 @@ from codedpilot.campaign import Workers
 from codedpilot.files import write_atomically
 from codedpilot.markdown import markdown_table
 from codedpilot_hdl import make_core
-from codedpilot_tb import decoder, link
 from codedpilot_tb.runner import run_verilog, top_verilog
 from codedpilot_tb.scenarios import random_script
 
@@ -41,9 +40,7 @@ def read_points(path: Path) -> list[tuple[str, int, bool]]:
 def measure(name: str) -> dict[str, list[bool]]:
     kind, parameters, frames = BUILDS[name]
     core, counts = make_core(kind, None, **parameters), _OUTPUT / f"{name}.dat"
-    script = random_script(
-        core, (decoder if kind == "decoder" else link).random_workload, frames, 7
-    )
+    script = random_script(core, frames, 7)
     verilog = top_verilog(core)
     if mismatches := run_verilog(verilog, script, coverage=counts).mismatches:
         raise RuntimeError(f"{name}: {mismatches[0]}")

@@ -13,12 +13,12 @@ from codedpilot import Arithmetic
 from codedpilot_hdl import AxiTop, Decoder, DecoderBuild, make_core
 from codedpilot_hdl.decoder.lane import Lane
 from codedpilot_hdl.decoder.table import CODE_FROZEN, CODE_LENGTH
+from codedpilot_hdl.link.stage import COMPONENTS
 from codedpilot_hdl.parts.logic import delay, flop, wire
 from codedpilot_hdl.parts.repeater import Repeater
 from codedpilot_hdl.parts.streams import Queue, Skid, moves
 from codedpilot_hdl.parts.words import round_shift, saturate
-from codedpilot_hdl.receiver import core as receiver
-from codedpilot_hdl.transmitter import core as transmitter
+from codedpilot_hdl.registry import core_class
 
 Harness = tuple[Module, list[Signal]]
 
@@ -79,8 +79,8 @@ def holds(m: Module, valid: Value, ready: Value, payload: Any) -> Value:
 def handshake(make: Callable[[], Any]) -> Harness:
     """If the input keeps the rule the output does, whatever the data and the tables hold."""
     m, free = around(design := make())
-    for claim, channel in ((Assume, design.i), (Assert, design.o)):
-        m.d.comb += claim(holds(m, channel.valid, channel.ready, channel.payload))
+    for claim, side in ((Assume, design.i), (Assert, design.o)):
+        m.d.comb += claim(holds(m, side.valid, side.ready, side.payload))
     return m, free
 
 
@@ -170,8 +170,8 @@ def decoder_finishes(deadline: int) -> Harness:
     return m, free
 
 
-def _stage(make: Callable[[Any], Any], name: str) -> Any:
-    return make(_small(name).build)
+def _stage(name: str, core: str) -> Any:
+    return COMPONENTS[name](_small(core).build)
 
 
 def _small(name: str, **parameters: int) -> Any:
@@ -185,13 +185,9 @@ _STREAMS: dict[str, Callable[[], Any]] = {
     "queue": partial(Queue, 4, 4),
     "repeater": partial(Repeater, 4, 4, lambda beat: beat[0]),
     **{
-        name: partial(_stage, make, "receiver")
-        for name, make in (receiver.STAGES | receiver.REFINED_STAGES).items()
-        if not name.startswith("trial_")  # they are second copies
-    },
-    **{
-        name: partial(_stage, transmitter.STAGES[name], "transmitter")
-        for name in ("attacher", "splitter", "data_encoder", "data_labeller", "modulator")
+        name: partial(_stage, name, core)
+        for core in ("receiver", "transmitter")
+        for name in core_class(core).stages
     },
     "decoder": partial(_small, "decoder", lanes=2),
     "list_decoder": partial(_small, "decoder", lanes=2, list_size=2),

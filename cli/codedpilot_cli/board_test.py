@@ -16,7 +16,7 @@ def board_test(
 ) -> None:
     """Replay a vector set on a board that holds a bitstream of `synth`. Exit 1 on a mismatch."""
     from codedpilot.vectors import load_vectors
-    from codedpilot_tb import replay_on_board
+    from codedpilot_hdl.host import replay_on_board
 
     vectors = load_vectors(directory)
     with status("replaying"):

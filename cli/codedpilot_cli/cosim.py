@@ -14,12 +14,9 @@ def cosim(
     more: Annotated[
         list[Path] | None, Argument(metavar="FILES", help="More files of --verilog.")
     ] = None,
-    core: Annotated[
-        str | None,
-        Option(help="decoder, receiver or transmitter. [default: the stage's, or decoder]"),
-    ] = None,
+    core: options.Core = None,
     stage: Annotated[
-        str | None, Option(help="Test one stage of the core alone, such as vvpe.")
+        str | None, Option(help="Test one stage alone, such as vvpe. It implies its core.")
     ] = None,
     verilog: Annotated[
         list[Path] | None, Option(metavar="FILES", help="Test your own design in place of ours.")
@@ -39,10 +36,10 @@ def cosim(
     from codedpilot import InputError
     from codedpilot.vectors import load_vectors
     from codedpilot_hdl import make_core
-    from codedpilot_hdl.cores import CORES
+    from codedpilot_hdl.registry import CORES, core_of_stage, default_core
     from codedpilot_tb import Rtl, cosimulate
+    from codedpilot_tb.cosim import stage_workload
     from codedpilot_tb.rtl import module_header
-    from codedpilot_tb.stages import core_of_stage, stage_script
 
     from .parsing import build_parameters
 
@@ -52,12 +49,12 @@ def cosim(
         raise InputError("--verilog FILES and --top NAME go together")
     if stage in CORES and core in (None, stage):
         core, stage = stage, None
-    core = core or (core_of_stage(stage) if stage else "decoder")
     vectors = load_vectors(directory)
-    design = make_core(core, vectors.link, **build_parameters(lanes, parameters))
+    core = core or (core_of_stage(stage) if stage else default_core(vectors.settings))
+    design = make_core(core, vectors.settings, **build_parameters(lanes, parameters))
     if ports:
-        part = stage_script(design, stage, vectors)[0] if stage else design
-        header = module_header(part, top or f"my_{stage or core}")
+        part = stage_workload(design, stage, vectors)[0] if stage else design
+        header = module_header(part, top or f"my_{stage or core}".replace("-", "_"))
         print_json({"verilog": header}) if json else print(header, end="")
         return
     rtl = Rtl([*verilog, *(more or ())], top) if verilog and top else None

@@ -11,13 +11,13 @@ from .output import print_json, status
 
 def export(
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to write.")],
-    core: options.Core = "decoder",
+    core: options.Core = None,
     link: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Build for this link, with its tables and vectors."),
+        Option(metavar="FILE", help="Build for this link or code, with its tables and vectors."),
     ] = None,
     vectors: Annotated[
-        Path | None, Option(metavar="DIR", help="The same for a vector set and its link.")
+        Path | None, Option(metavar="DIR", help="The same for a vector set and its link or code.")
     ] = None,
     name: Annotated[str | None, Option(help="The top module's. [default: codedpilot_CORE]")] = None,
     lanes: options.Lanes = None,
@@ -26,17 +26,19 @@ def export(
     json: options.Json = False,
 ) -> None:
     """Write a core as Verilog, with its FuseSoC file, tables, C header and a plain bench."""
-    from codedpilot import InputError, load_link
+    from codedpilot import InputError, load_settings
     from codedpilot.vectors import load_vectors
     from codedpilot_hdl import make_core
-    from codedpilot_tb import export_core
+    from codedpilot_hdl.export import export_core
+    from codedpilot_hdl.registry import default_core
 
     from .parsing import build_parameters
 
     if link and vectors:
         raise InputError("a vector set has its own link: give --link or --vectors, not both")
     golden = load_vectors(vectors) if vectors else None
-    loaded = golden.link if golden else load_link(link) if link else None
+    loaded = golden.settings if golden else load_settings(link) if link else None
+    core = core or default_core(loaded)
     design = make_core(core, loaded, **build_parameters(lanes, parameters))
     with status("exporting"):
         files = export_core(design, output, golden or loaded, name=name, clock_mhz=clock_mhz)

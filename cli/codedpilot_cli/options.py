@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from codedpilot_hdl.registry import CORES
+
 LinkFile = Annotated[Path, Argument(metavar="LINK", help="A link file.")]
 SettingsFile = Annotated[Path, Argument(metavar="FILE", help="A link file or a code file.")]
 VectorDirectory = Annotated[Path, Argument(metavar="DIR", help="A vector set.")]
@@ -22,7 +24,9 @@ WorkerCount = Annotated[
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
-Core = Annotated[str, Option(help="decoder, receiver or transmitter.")]
+Core = Annotated[
+    str | None, Option(help=f"{', '.join(CORES)}. [default: decoder; for a 5G code, nr-decoder]")
+]
 Lanes = Annotated[int | None, Option(help="The decoder's f and g results in each cycle.")]
 Parameters = Annotated[
     list[str] | None,

@@ -11,31 +11,34 @@ from .output import print_json
 
 def registers(
     link: Annotated[
-        Path | None, Argument(metavar="[LINK]", help="Print the writes that load this link.")
+        Path | None,
+        Argument(metavar="[FILE]", help="Print the writes that load this link or code."),
     ] = None,
-    core: Annotated[str, Option(help="The core to load: receiver or transmitter.")] = "receiver",
-    slot: Annotated[int, Option(help="The slot of the link table.")] = 0,
+    core: Annotated[
+        str | None, Option(help="The core to load. [default: receiver, or a code's decoder]")
+    ] = None,
+    slot: Annotated[int, Option(help="The slot of its tables.")] = 0,
     parameters: options.Parameters = None,
     header: Annotated[bool, Option("--header", help="Print the map as a C header.")] = False,
     json: options.Json = False,
 ) -> None:
-    """Print the register map, or the writes that load a link: address and word, in hexadecimal."""
+    """Print the register map, or the writes that load a link or a code, in hexadecimal."""
     from dataclasses import asdict
 
-    from codedpilot import InputError, load_link
-    from codedpilot.errors import check_choice
+    from codedpilot import InputError, Link, load_settings
     from codedpilot.markdown import markdown_table
     from codedpilot_hdl import make_core
     from codedpilot_hdl.flow.listing import c_header, markdown_rows, register_map
+    from codedpilot_hdl.registry import default_core
 
     from .parsing import build_parameters
 
     if header and (link or json):
-        raise InputError("--header prints the map as C: leave out LINK and --json")
+        raise InputError("--header prints the map as C: leave out FILE and --json")
     if link:
-        check_choice("core that takes a link", core, ("receiver", "transmitter"))
-        loaded = load_link(link)
-        writes = make_core(core, loaded, **build_parameters(None, parameters)).writes(slot, loaded)
+        loaded = load_settings(link)
+        core = core or ("receiver" if isinstance(loaded, Link) else default_core(loaded))
+        writes = make_core(core, loaded, **build_parameters(None, parameters)).load(slot, loaded)
         if json:
             print_json({"writes": [{"address": address, "word": word} for address, word in writes]})
         else:

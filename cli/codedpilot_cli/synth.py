@@ -22,9 +22,10 @@ def synth(
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to build.")] = Path(
         "build/synth"
     ),
-    core: options.Core = "decoder",
+    core: options.Core = None,
     link: Annotated[
-        Path | None, Option(metavar="FILE", help="Build for this link's arithmetic and list size.")
+        Path | None,
+        Option(metavar="FILE", help="Build for this link's or code's arithmetic and list."),
     ] = None,
     lanes: options.Lanes = None,
     parameters: options.Parameters = None,
@@ -33,21 +34,23 @@ def synth(
     json: options.Json = False,
 ) -> None:
     """Build a bitstream with a core behind the board's UART. Exit 1 if it misses its clock."""
-    from codedpilot import load_link
+    from codedpilot import load_settings
     from codedpilot_hdl import make_core
     from codedpilot_hdl.boards import count_xilinx, find_board, synthesize
+    from codedpilot_hdl.registry import default_core
 
     from .parsing import build_parameters
 
+    loaded = load_settings(link) if link else None
+    core = core or default_core(loaded)
     target = None if board == "xc7" else find_board(board)
     chosen = {
         **(target.preset(core).parameters if target else {}),
         **build_parameters(lanes, parameters),
     }
-    loaded = load_link(link) if link else None
     design = make_core(core, loaded, **chosen)
-    if loaded and core != "decoder":
-        design.writes(0, loaded)  # refuses a link that the build could not take
+    if loaded:
+        design.load(0, loaded)  # refuses what the build could not take
 
     if target is None:
         with status("synthesizing"):

@@ -1,70 +1,95 @@
 """`codedpilot vectors`"""
 
+import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from . import options
+from . import options, softbits
 from .output import print_json, progress_bar
 
 
 def vectors(
-    link: options.LinkFile,
+    link: options.SettingsFile,
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to write.")],
     snr: Annotated[float | None, Option(metavar="DB", help="Es/N0 of the random frames.")] = None,
     frames: Annotated[
-        int | None, Option(help="Random frames, or the most of a recording's. [default: 16; all]")
+        int | None, Option(help="Random frames, or the most of a file's. [default: 16; all]")
     ] = None,
     seed: options.Seed = 0,
     corners: Annotated[bool, Option(help="Add the directed frames after them.")] = True,
     channel: options.ChannelKind = "phase",
     rician_factor: options.RicianFactor = 10,
     level_db: options.LevelDb = 0,
-    recording: Annotated[
-        Path | None, Option("--from", metavar="REC", help="Take a recording's packets instead.")
+    source: Annotated[
+        Path | None,
+        Option("--from", metavar="FILE", help="Take a link's recording, or a code's soft bits."),
     ] = None,
-    sample_format: options.SampleFormat = None,
+    file_format: Annotated[
+        str | None, Option("--format", help="Of a raw file: cf32, ci16, ... or float32, int8, ...")
+    ] = None,
     offset: options.Offset = None,
     stride: options.Stride = None,
+    variable: softbits.Variable = None,
+    layout: softbits.Layout = None,
+    negate: softbits.Negate = False,
     json: options.Json = False,
 ) -> None:
-    """Write golden vectors for every stage of the fixed-point link."""
-    from codedpilot import Channel, InputError, load_link
+    """Write golden vectors for every stage of the fixed-point link or code."""
+    from codedpilot import Channel, InputError, Link, load_settings
     from codedpilot.recordings import open_capture
-    from codedpilot.vectors import generate_vectors, vectors_from_capture
+    from codedpilot.softbits import open_soft_bits, other_sign_hint
+    from codedpilot.vectors import generate_vectors, vectors_from_capture, vectors_from_soft_bits
 
-    loaded, fading = load_link(link), Channel(channel, rician_factor, level_db)
+    settings, fading = load_settings(link), Channel(channel, rician_factor, level_db)
+    placing: dict = {"offset": offset, "stride": stride}
+    shaping: dict = {"variable": variable, "layout": layout, "negate": negate}
+    own = placing if isinstance(settings, Link) else shaping
+    for name, value in ({"format": file_format} | placing | shaping).items():
+        if value is not None and value is not False and not (source and name in ("format", *own)):
+            kind = (
+                "a recording" if name in placing else "soft bits" if name in shaping else "a file"
+            )
+            raise InputError(f"--{name} goes with --from, and {kind}")
+    if source and (snr is not None or fading != Channel()):
+        raise InputError("a recording has its own noise and channel: drop those options")
+
     with progress_bar() as bar:
         task = bar.add_task("generating", total=frames)
         common: dict = {"seed": seed, "corners": corners, "advance": partial(bar.advance, task)}
-        if recording:
-            if snr is not None or fading != Channel():
-                raise InputError("a recording has its own noise and channel: drop those options")
+        if source and isinstance(settings, Link):
             with open_capture(
-                recording, loaded.symbols,
-                sample_format=sample_format, offset=offset, stride=stride, count=frames,
-            ) as capture:  # fmt: skip
-                written = vectors_from_capture(loaded, output, capture, **common)
+                source, settings.symbols, sample_format=file_format, count=frames, **placing
+            ) as capture:
+                written = vectors_from_capture(settings, output, capture, **common)
+            notes = capture.warnings
+        elif source and not isinstance(settings, Link):
+            with open_soft_bits(
+                source, settings.coded_bits, format=file_format, count=frames, **shaping
+            ) as soft_bits:
+                written = vectors_from_soft_bits(settings, output, soft_bits, **common)
+                first = next(soft_bits.batches())
+            hint = other_sign_hint(settings, first, written["crc_ok"][: len(first)] == 1)
+            notes = [f"{source}: {note}" for note in (*soft_bits.notes, hint) if note]
         elif snr is None:
-            raise InputError("give --snr DB for random frames, or --from REC for a recording's")
-        elif (sample_format, offset, stride) != (None, None, None):
-            raise InputError("--format, --offset and --stride go with --from REC")
+            raise InputError("give --snr DB for random frames, or --from FILE for your own")
         else:
-            frames = 16 if frames is None else frames
+            frames, notes = 16 if frames is None else frames, []
             written = generate_vectors(
-                loaded, output, snr_db=snr, frames=frames, channel=fading, **common
+                settings, output, snr_db=snr, frames=frames, channel=fading, **common
             )
-    failures, own = int((written["crc_ok"] == 0).sum()), written.frames - len(written.corners)
+    for note in notes:
+        print(f"warning: {note}", file=sys.stderr)
+    failures, count = int((written["crc_ok"] == 0).sum()), written.frames - len(written.corners)
     if json:
-        counts = {"frames": written.frames, "random_frames": 0 if recording else own}
-        print_json(
-            {"directory": str(output), **counts, "crc_failures": failures, "stages": written.stages}
-        )
+        counts = {"frames": written.frames, "random_frames": 0 if source else count}
+        files = {"crc_failures": failures, "stages": written.stages, "notes": notes}
+        print_json({"directory": str(output), **counts, **files})
     else:
-        kind = "recorded" if recording else "random"
+        kind = "recorded" if source else "random"
         print(
-            f"{output}: {len(written.stages)} files of {own} {kind} "
+            f"{output}: {len(written.stages)} files of {count} {kind} "
             f"and {len(written.corners)} directed frames; {failures} frames fail their CRC"
         )

@@ -1,11 +1,18 @@
-"""Amaranth cores that match the fixed-point model of `codedpilot` bit for bit."""
+"""Amaranth cores that match the fixed-point model of `codedpilot` bit for bit.
 
-from .bus.axi import AxiTop
-from .cores import make_core
-from .decoder import Decoder, DecoderBuild
-from .flow.verilog import to_verilog
-from .receiver import ReceiverBuild, ReceiverCore
-from .transmitter import TransmitterBuild, TransmitterCore
+Each name is imported on first use, so that one core loads no other, and no tool.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .bus.axi import AxiTop
+    from .decoder import Decoder, DecoderBuild
+    from .flow.verilog import to_verilog
+    from .receiver import ReceiverBuild, ReceiverCore
+    from .registry import make_core
+    from .transmitter import TransmitterBuild, TransmitterCore
 
 __all__ = [
     "AxiTop",
@@ -18,3 +25,19 @@ __all__ = [
     "make_core",
     "to_verilog",
 ]
+
+_HOMES = {"AxiTop": "bus.axi", "make_core": "registry", "to_verilog": "flow.verilog"}
+
+
+def __getattr__(name: str) -> object:
+    from .registry import CORES
+
+    homes = _HOMES | {
+        stem + ending: package
+        for package, core in CORES.values()
+        for stem in [core.removesuffix("Core")]
+        for ending in ("", "Core", "Build")
+    }
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{homes[name]}", __name__), name)

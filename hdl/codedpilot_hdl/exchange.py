@@ -70,6 +70,8 @@ class Exchange:
     steady_user: bool = False
     #: Leave out `last`, so that the next frame's beats follow as if they were this one's.
     unterminated: bool = False
+    last_keep: int | None = None
+    answer_keep: int | None = None
 
     @property
     def first_user(self) -> int:
@@ -111,6 +113,12 @@ class Workload(NamedTuple):
 
     writes: Sequence[Write]
     exchanges: Sequence[Exchange]
+
+
+def shuffle_together(workloads: Sequence[Workload], rng: np.random.Generator) -> Workload:
+    exchanges = [exchange for workload in workloads for exchange in workload.exchanges]
+    writes = [write for workload in workloads for write in workload.writes]
+    return Workload(writes, [exchanges[i] for i in rng.permutation(len(exchanges))])
 
 
 NO_REFUSAL = Words.of("refusal", 0, 2)

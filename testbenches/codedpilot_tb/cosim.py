@@ -1,27 +1,34 @@
+# amaranth: UnusedElaboratable=no
+# (a user's design may stand in for the stage that is made here)
 """Replaying a vector set against a core."""
 
 from pathlib import Path
-from typing import Any
 
 from codedpilot import InputError
+from codedpilot.errors import check_choice
 from codedpilot.vectors import VectorSet
+from codedpilot_hdl.bus.block import Block
+from codedpilot_hdl.core import Core
 from codedpilot_hdl.exchange import Outcome, Workload
 from codedpilot_hdl.flow.netlist import ice40_netlist
 
-from . import decoder, link
 from .rtl import Rtl, data_widths
 from .runner import run_verilog, top_verilog
 from .scenarios import replay, replay_gently
-from .stages import stage_script
 
 
-def golden_workload(core: Any, vectors: VectorSet) -> Workload:
-    vectors.link.arithmetic.check_same(core.build.arithmetic)
-    return (decoder if core.name == "decoder" else link).golden_workload(core, vectors)
+def stage_workload(core: Core, name: str, vectors: VectorSet) -> tuple[Block, Workload]:
+    """One stage of a core as a design of its own, and its golden frames."""
+    if not core.stages:
+        raise InputError(f"the {core.name} has no stage that is tested alone: leave --stage out")
+    check_choice(f"{core.name} stage", name, core.stages)
+    if not core.stages[name].serves(vectors.link):
+        raise InputError(f"the receiver of this vector set's link does not use the stage {name}")
+    return core.stage_workload(core.stages[name], vectors)
 
 
 def cosimulate(
-    core: Any,
+    core: Core,
     vectors: VectorSet,
     seed: int = 0,
     waves: Path | None = None,
@@ -38,12 +45,10 @@ def cosimulate(
     """
     if netlist and (rtl or simulator != "verilator"):
         raise InputError("a netlist is made only of our own cores, and runs only under Verilator")
-    if stage is not None:
-        design, script = stage_script(core, stage, vectors)
-    elif rtl:
-        design, script = core, replay_gently(golden_workload(core, vectors))
-    else:
-        design, script = core, replay(core, golden_workload(core, vectors), seed)
+    design, workload = (
+        stage_workload(core, stage, vectors) if stage else (core, core.golden(vectors))
+    )
+    script = replay_gently(workload) if stage or rtl else replay(core, workload, seed)
     verilog = rtl or (ice40_netlist(design) if netlist else top_verilog(design))
     widths = data_widths(design) if rtl else None
     return run_verilog(verilog, script, seed, waves, simulator=simulator, data_widths=widths)

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from amaranth import Shape, Value
 from amaranth.lib import data
 
 from codedpilot import InputError
+from codedpilot_hdl.bus.block import Block
 from codedpilot_hdl.flow.verilog import check_name
+from codedpilot_hdl.parts.types import ShapeLike
 
 
 @dataclass(frozen=True)
@@ -35,12 +36,12 @@ class Rtl:
         return [*(f"-I{folder}" for folder in folders), *map(str, paths)]
 
 
-def data_widths(design: Any) -> tuple[int, int]:
+def data_widths(design: Block) -> tuple[int, int]:
     """The bits of `s_axis_tdata` and of `m_axis_tdata` that a core or a stage uses."""
     return len(Value.cast(design.i.payload.data)), len(Value.cast(design.o.payload.data))
 
 
-def fields(shape: Any, name: str = "", offset: int = 0) -> Iterator[str]:
+def fields(shape: ShapeLike, name: str = "", offset: int = 0) -> Iterator[str]:
     """Each field of a word as `[high:low] name`."""
     if isinstance(shape, data.StructLayout):
         for key, field in shape:
@@ -51,14 +52,14 @@ def fields(shape: Any, name: str = "", offset: int = 0) -> Iterator[str]:
         yield f"[{offset + plain.width - 1}:{offset}] {name}{kind}{', signed' * plain.signed}"
 
 
-def module_header(design: Any, name: str) -> str:
+def module_header(design: Block, name: str) -> str:
     """An empty Verilog module with the stream ports of a core or a stage."""
     check_name("top module", name)
     lines = [f"module {name} (", "    input aclk,", "    input aresetn,"]
-    for prefix, channel, ways in (("s_axis", design.i, 1), ("m_axis", design.o, -1)):
+    for prefix, frames, ways in (("s_axis", design.i, 1), ("m_axis", design.o, -1)):
         forward, back = ("input", "output")[::ways]
         for part in ("data", "user"):
-            shape = channel.payload.shape()[part].shape
+            shape = frames.payload.shape()[part].shape
             lines += [f"    // {field}" for field in fields(shape)]
             lines.append(f"    {forward} [{Shape.cast(shape).width - 1}:0] {prefix}_t{part},")
         lines += [f"    {forward} {prefix}_t{flag}," for flag in ("last", "valid")]

@@ -13,7 +13,7 @@ from codedpilot import InputError, ToolError
 from codedpilot.errors import check_choice, require_extra
 from codedpilot.files import open_atomically
 from codedpilot_hdl import AxiTop
-from codedpilot_hdl.cores import CORES
+from codedpilot_hdl.core import Core
 from codedpilot_hdl.exchange import Outcome
 from codedpilot_hdl.flow.tools import run_tool
 from codedpilot_hdl.flow.verilog import to_verilog
@@ -33,7 +33,7 @@ def top_verilog(design: Any) -> str:
     key = (type(design), design.build)
     if key not in _converted:
         text = to_verilog(AxiTop(design), TOP)
-        if (type(design), type(design.build)) not in CORES.values():
+        if not isinstance(design, Core):
             return text  # its build may not say all about it
         _converted[key] = text
     return _converted[key]

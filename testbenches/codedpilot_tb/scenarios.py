@@ -3,31 +3,27 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from codedpilot_hdl.bus.registers import BUILD, FRAMES, IDENTITY, REFUSED, identity_word
-from codedpilot_hdl.decoder.build import Refusal
+from codedpilot_hdl.bus.common import BUILD, FAILED, FRAMES, IDENTITY, REFUSED, Refusal
+from codedpilot_hdl.core import Core
 from codedpilot_hdl.exchange import NO_REFUSAL, Exchange, Words, Workload
 
 from .script import Action, Check, Load, Traffic
 
 
-def shuffle_together(workloads: Sequence[Workload], rng: np.random.Generator) -> Workload:
-    exchanges = [exchange for workload in workloads for exchange in workload.exchanges]
-    writes = [write for workload in workloads for write in workload.writes]
-    return Workload(writes, [exchanges[i] for i in rng.permutation(len(exchanges))])
-
-
 def random_script(
-    core: Any, draw: Callable[[Any, np.random.Generator], Workload], frames: int, seed: int
+    core: Core,
+    frames: int,
+    seed: int,
+    draw: Callable[[np.random.Generator], Workload] | None = None,
 ) -> list[Action]:
     """At least `frames` drawn frames, with stalls, bad frames and resets among them."""
     rng = np.random.default_rng(seed)
     script: list[Action] = []
     for number in itertools.count():
-        workload = draw(core, rng)
+        workload = (draw or core.random_workload)(rng)
         script += [Load(workload.writes), Traffic(workload.exchanges, *random_pauses(rng))]
         if number % 8 == 0:
             script += robustness(core, workload, rng)
@@ -41,10 +37,10 @@ def random_pauses(rng: np.random.Generator) -> tuple[float, float]:
     return source, sink
 
 
-def replay(core: Any, workload: Workload, seed: int) -> list[Action]:
+def replay(core: Core, workload: Workload, seed: int) -> list[Action]:
     """Every frame at full rate, every frame again under stalls, and then the abuse."""
     return [
-        Check(IDENTITY.address(), identity_word(core.identity)),
+        Check(IDENTITY.address(), core.identity_word()),
         Load(workload.writes),
         Traffic(workload.exchanges),
         Traffic(workload.exchanges, source_pause=0.3, sink_pause=0.5),
@@ -59,13 +55,13 @@ def replay_gently(workload: Workload) -> list[Action]:
     return [Load(workload.writes, refused=None), Traffic(exchanges), stalled]
 
 
-def refused(good: Exchange, how: str, beats: Sequence[int], why: Any) -> Exchange:
+def refused(good: Exchange, how: str, beats: Sequence[int], why: Refusal) -> Exchange:
     status = [Words.of("refusal", why.value, 2)]
     status += [replace(words, values=(0,) * len(words.values)) for words in good.status[1:]]
     return replace(good, frame=f"{good.frame} ({how})", beats=beats, data=[], status=status)
 
 
-def misframed(core: Any, good: Exchange) -> Iterator[list[Exchange]]:
+def misframed(core: Core, good: Exchange) -> Iterator[list[Exchange]]:
     """Each way of getting a frame's length wrong, as the refusals that it earns."""
     beats = list(good.beats)
 
@@ -75,7 +71,7 @@ def misframed(core: Any, good: Exchange) -> Iterator[list[Exchange]]:
     if len(beats) > 1:
         yield [wrong("one beat short", beats[:-1])]
         yield [wrong("cut to one beat", beats[:1])]
-    if core.name == "receiver":  # it starts a new packet where `last` should have been
+    if core.ends_frames_by_count:
         endless = replace(wrong("without its last", beats), unterminated=True)
         yield [endless]
         yield [endless, wrong("one beat more", [0])]
@@ -86,7 +82,11 @@ def misframed(core: Any, good: Exchange) -> Iterator[list[Exchange]]:
         yield [wrong("far too long", 9 * beats)]
 
 
-def robustness(core: Any, workload: Workload, rng: np.random.Generator) -> list[Action]:
+def _fails(frame: Exchange) -> bool:
+    return frame.status[0] == NO_REFUSAL and Words.of("crc_ok", 0) in frame.status
+
+
+def robustness(core: Core, workload: Workload, rng: np.random.Generator) -> list[Action]:
     """Resets, bad framing, an empty slot and table writes under way; good frames follow each."""
 
     def some(count: int) -> list[Exchange]:
@@ -96,7 +96,8 @@ def robustness(core: Any, workload: Workload, rng: np.random.Generator) -> list[
     for _ in range(4):
         doomed = some(3)
         cycles = int((12 * sum(len(exchange.beats) for exchange in doomed) + 200) ** rng.random())
-        script += [Traffic(doomed, *random_pauses(rng), reset_after=cycles), Traffic(some(2))]
+        after = some(2)
+        script += [Traffic(doomed, *random_pauses(rng), reset_after=cycles), Traffic(after)]
 
     mixed = [
         frame for good in some(3) for bad in misframed(core, good) for frame in (*bad, *some(1))
@@ -104,9 +105,10 @@ def robustness(core: Any, workload: Workload, rng: np.random.Generator) -> list[
     refusals = sum(frame.status[0] != NO_REFUSAL for frame in mixed)
     script += [
         Traffic(mixed, *random_pauses(rng)),
-        Check(FRAMES.address(), 2 + len(mixed)),  # two came after the last reset
+        Check(FRAMES.address(), len(after + mixed)),
+        Check(FAILED.address(), sum(map(_fails, after + mixed))),
         Check(REFUSED.address(), refusals),
-        Check(BUILD.address(), core.build.arithmetic.sample_bits),
+        *(Check(BUILD.address(word=i), word) for i, word in enumerate(core.build.words())),
     ]
 
     (good,) = some(1)

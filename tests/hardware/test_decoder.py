@@ -15,8 +15,8 @@ from codedpilot.vectors import load_vectors
 from codedpilot_hdl import Decoder, DecoderBuild, make_core
 from codedpilot_hdl.decoder.lane import Lane
 from codedpilot_hdl.decoder.table import CODE_FROZEN, CODE_LENGTH
+from codedpilot_hdl.decoder.workloads import code_workload
 from codedpilot_tb import Mismatch, cosimulate
-from codedpilot_tb.decoder import code_workload, golden_workload, random_workload
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
 from codedpilot_tb.script import Check, Load, Traffic
@@ -53,7 +53,7 @@ BUILDS = {
 @pytest.mark.parametrize("name", BUILDS)
 def test_random_codes_with_stalls_bad_frames_and_resets(name):
     core = Decoder(DecoderBuild(**BUILDS[name]))
-    outcome = run_script(core, random_script(core, random_workload, 300, seed=1))
+    outcome = run_script(core, random_script(core, 300, seed=1))
     assert outcome.mismatches == [] and outcome.frames > 300
 
 
@@ -70,7 +70,7 @@ def test_golden_vectors(directory):
 def test_cycles_per_frame_are_as_documented(name, cycles):
     core = Decoder(DecoderBuild(**BUILDS[name]))
     rng, frozen = np.random.default_rng(0), nr.frozen_set(1024, 512)
-    writes, exchanges = code_workload(core, rng, 0, frozen, 8, "crc11")
+    writes, exchanges = code_workload(core.build, rng, 0, frozen, 8, "crc11")
     # For a list, the slowest frame is one in which no path passes the CRC.
     slowest = next(exchange for exchange in exchanges if exchange.status[-1].values == (0,))
     outcome = run_script(core, [Load(writes), Traffic([slowest] * 8)])
@@ -79,7 +79,7 @@ def test_cycles_per_frame_are_as_documented(name, cycles):
 
 def test_a_mismatch_is_found_and_named():
     core, vectors = Decoder(DecoderBuild()), load_vectors(SMALL_SET)
-    writes, exchanges = golden_workload(core, vectors)
+    writes, exchanges = core.golden(vectors)
     (words,) = exchanges[2].data
     wrong = [*words.values[:9], 1 - words.values[9], *words.values[10:]]
     planted = replace(exchanges[2], data=[replace(words, values=tuple(wrong))])
@@ -89,7 +89,7 @@ def test_a_mismatch_is_found_and_named():
 
 def test_bad_register_accesses_are_refused_and_change_nothing():
     core, vectors = Decoder(DecoderBuild()), load_vectors(SMALL_SET)
-    writes, exchanges = golden_workload(core, vectors)
+    writes, exchanges = core.golden(vectors)
     bad = [(CODE_LENGTH.address(0), length) for length in (2, 100, 2048)]
     bad += [(CODE_FROZEN.address(8, 0), 0), (CODE_FROZEN.address(0, 0) + 0x80000, 0), (0, 1)]
     script = [
@@ -151,6 +151,6 @@ def test_random_frames_reach_the_corners_of_list_decoding(monkeypatch):
 
     monkeypatch.setattr(Paths, "_split", watch)
     core, rng = make_core("decoder", list_size=4), np.random.default_rng(0)
-    workload = code_workload(core, rng, 0, nr.frozen_set(256, 100), 40, "crc11")
+    workload = code_workload(core.build, rng, 0, nr.frozen_set(256, 100), 40, "crc11")
     assert seen == {"saturated", "tied"}
     assert {exchange.status[1].values for exchange in workload.exchanges} == {(0,), (1,)}

@@ -71,9 +71,9 @@ def test_the_bench_under_verilator(tmp_path):
     directory = exported(tmp_path, "decoder", link)
     status, log = bench(directory, "verilator")
     assert status == 0 and "PASS: 10 frames" in log, log
-    (directory / "data_llr.hex").unlink()
+    (directory / "inputs.hex").unlink()
     again = subprocess.run("obj_dir/bench", cwd=directory, capture_output=True, text=True)
-    assert again.returncode != 0 and "data_llr.hex is not in this directory" in again.stdout
+    assert again.returncode != 0 and "inputs.hex is not in this directory" in again.stdout
 
 
 def test_the_command_its_c_headers_and_fusesoc(icarus, tmp_path):

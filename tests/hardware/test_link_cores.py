@@ -12,14 +12,12 @@ from codedpilot.vectors import generate_vectors, load_vectors
 from codedpilot_hdl import ReceiverBuild, ReceiverCore, make_core
 from codedpilot_hdl.exchange import Exchange, Words, pack
 from codedpilot_hdl.link import table
-from codedpilot_hdl.receiver.core import REFINED_STAGES
+from codedpilot_hdl.registry import core_class
 from codedpilot_tb import cosimulate
-from codedpilot_tb.link import golden_workload, link_workload, random_workload
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
 from codedpilot_tb.script import Load, Traffic
-from codedpilot_tb.stage_frames import BENCHES
-from support import REFINED_SET, ROOT, SMALL_SET, example, gaussian
+from support import REFINED_SET, ROOT, SMALL_SET, WHITENED_SET, example, gaussian
 
 SMALL = {
     "links": 2,
@@ -58,7 +56,7 @@ both_cores = pytest.mark.parametrize("name", ["receiver", "transmitter"])
 @pytest.mark.parametrize("name", CORES)
 def test_random_links_with_stalls_bad_packets_and_resets(name):
     core = CORES[name]()
-    outcome = run_script(core, random_script(core, random_workload, 90, seed=2))
+    outcome = run_script(core, random_script(core, 90, seed=2))
     assert outcome.mismatches == [] and outcome.frames > 90
 
 
@@ -70,10 +68,12 @@ def test_golden_vectors(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "stage"), [(name, stage) for name in BENCHES for stage in BENCHES[name]]
+    ("name", "stage"),
+    [(name, stage) for name in ("receiver", "transmitter") for stage in core_class(name).stages],
 )
 def test_each_stage_alone(name, stage):
-    vectors = load_vectors(REFINED_SET if stage in REFINED_STAGES else SMALL_SET)
+    sets = map(load_vectors, (WHITENED_SET, REFINED_SET))
+    vectors = next(one for one in sets if core_class(name).stages[stage].serves(one.link))
     outcome = cosimulate(make_core(name, vectors.link), vectors, stage=stage)
     assert outcome.mismatches == [] and outcome.frames >= 2 * vectors.frames
 
@@ -116,7 +116,7 @@ def test_transmitter_core_to_channel_to_receiver_core():
 @pytest.mark.parametrize("name", ["receiver", "transmitter", "refined"])
 def test_no_table_contents_can_hang_a_core(name):
     core, rng = CORES[name](), np.random.default_rng(0)
-    writes, exchanges = golden_workload(core, load_vectors(SMALL_SET))
+    writes, exchanges = core.golden(load_vectors(SMALL_SET))
     settings = [
         (address, word) for address, word in writes if address >> 16 == table.LOADED.offset >> 16
     ]
@@ -134,7 +134,7 @@ def test_no_table_contents_can_hang_a_core(name):
 def test_a_slot_loads_while_packets_run_on_another(name):
     core, rng = make_core(name), np.random.default_rng(0)
     busy, new = (
-        link_workload(core, rng, slot, example(message_bits=500 + slot), 6) for slot in (0, 3)
+        core.link_workload(rng, slot, example(message_bits=500 + slot), 6) for slot in (0, 3)
     )
     script = [
         Load(busy.writes),
@@ -170,7 +170,7 @@ def test_a_reset_at_any_cycle_of_a_packet():
         make_core("receiver"),
         example(symbols=14, blocks=2, message_bits=12, pilot_symbols=3, pilot_bits=3),
     )
-    writes, exchanges = link_workload(core, np.random.default_rng(0), 0, link, 3)
+    writes, exchanges = core.link_workload(np.random.default_rng(0), 0, link, 3)
     doomed, good, _ = exchanges
     cycles = link.symbols + run_script(core, [Load(writes), Traffic([doomed])]).latency_cycles + 5
     script = [Load(writes)]

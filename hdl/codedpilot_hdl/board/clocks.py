@@ -45,7 +45,7 @@ class Ecp5Pll:
             p_CLKOS_ENABLE="ENABLED",
             p_CLKOS_DIV=self.output,
             p_CLKOS_CPHASE=self.output - 1,
-            i_CLKI=buffer.i,
+            i_CLKI=buffer.i,  # type: ignore[attr-defined]
             i_CLKFB=loop,
             i_RST=0,
             i_STDBY=0,
@@ -105,7 +105,7 @@ class NoPll:
 
     def instantiate(self, m: Module, pin: Any, clock: Signal) -> Value:
         m.submodules.clock_pin = buffer = io.Buffer("i", pin)
-        m.d.comb += clock.eq(buffer.i)
+        m.d.comb += clock.eq(buffer.i)  # type: ignore[attr-defined]
         return Const(1)
 
 

@@ -7,6 +7,7 @@ from amaranth.lib import cdc, io
 
 from codedpilot import InputError
 
+from ..bus.block import Block
 from ..bus.bridge import BAUD, UartBridge
 from .clocks import ClockSource
 
@@ -22,7 +23,7 @@ def cycles_per_bit(clock_mhz: float) -> int:
 
 
 class BoardTop(Elaboratable):
-    def __init__(self, core: Any, source: ClockSource) -> None:
+    def __init__(self, core: Block, source: ClockSource) -> None:
         self._source = source
         self._bridge = UartBridge(core, cycles_per_bit(source.mhz))
 
@@ -47,5 +48,5 @@ class BoardTop(Elaboratable):
         m.submodules.rx = rx = io.Buffer("i", uart.rx)
         m.submodules.tx = tx = io.Buffer("o", uart.tx)
         m.submodules.bridge = self._bridge
-        m.d.comb += [self._bridge.rx.eq(rx.i), tx.o.eq(self._bridge.tx)]
+        m.d.comb += [self._bridge.rx.eq(rx.i), tx.o.eq(self._bridge.tx)]  # type: ignore[attr-defined]
         return m

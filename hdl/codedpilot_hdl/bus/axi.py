@@ -1,13 +1,15 @@
 """The exported top level: AXI4-Stream for frames and AXI4-Lite for registers."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from amaranth import ClockDomain, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..parts.logic import delay
-from .registers import ADDRESS_BITS
+from ..parts.types import Stream
+from .block import Block
+from .registers import ADDRESS_BITS, Bus
 
 OKAY, SLVERR = 0, 2
 
@@ -34,9 +36,24 @@ _LITE = {
 }
 
 
-def _stream_signals(channel: Any) -> dict[str, Value]:
-    fields = {f"t{name}": Value.cast(channel.payload[name]) for name in ("data", "user", "last")}
-    return fields | {"tvalid": channel.valid, "tready": channel.ready}
+def _stream_signals(source: Stream) -> dict[str, Value]:
+    fields = {f"t{name}": Value.cast(source.payload[name]) for name in ("data", "user", "last")}
+    return fields | {"tvalid": source.valid, "tready": source.ready}
+
+
+def _vivado_attributes(port: str) -> dict[str, str]:
+    """What tells Vivado's block designs which bus a port is of, and which clock each bus has."""
+    if port == "aclk":
+        info = "signal:clock:1.0 aclk CLK"
+        parameter = "ASSOCIATED_BUSIF s_axis:m_axis:s_axil, ASSOCIATED_RESET aresetn"
+    elif port == "aresetn":
+        info, parameter = "signal:reset:1.0 aresetn RST", "POLARITY ACTIVE_LOW"
+    else:
+        bus, _, signal = port.rpartition("_")
+        info = f"interface:{'aximm' if bus == 's_axil' else 'axis'}:1.0 {bus} {signal.upper()}"
+        parameter = "PROTOCOL AXI4LITE" if signal == "awaddr" else ""
+    attributes = {"X_INTERFACE_INFO": f"xilinx.com:{info}", "X_INTERFACE_PARAMETER": parameter}
+    return {key: text for key, text in attributes.items() if text}
 
 
 class AxiTop(wiring.Component):
@@ -46,18 +63,24 @@ class AxiTop(wiring.Component):
     An unmapped address, a refused value or a partial write gets SLVERR and changes nothing.
     """
 
-    def __init__(self, core: Any) -> None:
+    if TYPE_CHECKING:
+
+        def __getattr__(self, port: str) -> Signal: ...
+
+    def __init__(self, core: Block) -> None:
         self._core = core
         ports = {"aclk": In(1), "aresetn": In(1)}
         self._streams: list[tuple[str, Value]] = []
-        for prefix, channel, forward in (("s_axis", core.i, In), ("m_axis", core.o, Out)):
-            for name, signal in _stream_signals(channel).items():
+        for prefix, frames, forward in (("s_axis", core.i, In), ("m_axis", core.o, Out)):
+            for name, signal in _stream_signals(frames).items():
                 member = forward(len(signal))
                 ports[f"{prefix}_{name}"] = member.flip() if name == "tready" else member
                 self._streams.append((f"{prefix}_{name}", signal))
         super().__init__(ports | {f"s_axil_{name}": member for name, member in _LITE.items()})
+        for name in self.signature.members:
+            getattr(self, name).attrs.update(_vivado_attributes(name))
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         m.domains.sync = sync = ClockDomain()
         m.d.comb += [sync.clk.eq(self.aclk), sync.rst.eq(~self.aresetn)]
@@ -68,7 +91,7 @@ class AxiTop(wiring.Component):
         self._serve_registers(m, self._core.bus)
         return m
 
-    def _serve_registers(self, m: Module, bus: Any) -> None:
+    def _serve_registers(self, m: Module, bus: Bus) -> None:
         busy, writing, whole_word = Signal(), Signal(), Signal()
         started = Signal()
         settled = delay(m, started, 3)

@@ -1,7 +1,6 @@
 """A core's streams and registers behind one serial line. docs/boards.md gives the protocol."""
 
 from enum import IntEnum
-from typing import Any
 
 from amaranth import Cat, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib import wiring
@@ -9,6 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from ..parts.logic import delay, lookup
 from ..parts.streams import moves
+from ..parts.types import Stream, ValueLike
+from .block import Block
 from .uart import UartReceiver, UartTransmitter
 
 BAUD = 1_000_000
@@ -24,11 +25,11 @@ class Tag(IntEnum):
     LAST_BEAT = 5
 
 
-def byte_count(field: Any) -> int:
+def byte_count(field: ValueLike) -> int:
     return -(-len(Value.cast(field)) // 8)
 
 
-def _as_bytes(field: Any) -> list[Value]:
+def _as_bytes(field: ValueLike) -> list[Value]:
     return [Value.cast(field)[8 * i : 8 * i + 8] for i in range(byte_count(field))]
 
 
@@ -38,11 +39,14 @@ class UartBridge(wiring.Component):
     There is no flow control: the host sends one frame or one read, then waits for the answer.
     """
 
-    def __init__(self, core: Any, cycles_per_bit: int) -> None:
+    rx: Signal
+    tx: Signal
+
+    def __init__(self, core: Block, cycles_per_bit: int) -> None:
         self._core, self._period = core, cycles_per_bit
         super().__init__({"rx": In(1, init=1), "tx": Out(1, init=1)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         reset = Signal()
         m.submodules.core = ResetInserter(reset)(self._core)
@@ -92,13 +96,13 @@ class UartBridge(wiring.Component):
             m.d.sync += beats.valid.eq(1)
         return settled & (tag == Tag.READ)
 
-    def _answer(self, m: Module, line: Any, read: Value, reset: Signal) -> None:
+    def _answer(self, m: Module, line: Stream, read: Value, reset: Signal) -> None:
         beats = self._core.o
         beat = [Mux(beats.payload.last, Tag.LAST_BEAT, Tag.BEAT)]
         beat += _as_bytes(beats.payload.data) + _as_bytes(beats.payload.user)
         last_index = Mux(beats.payload.last, len(beat) - 1, byte_count(beats.payload.data))
         word, word_waits, sending_word = Signal(32, reset_less=True), Signal(), Signal()
-        reply = [Tag.READ, *_as_bytes(word)]
+        reply: list[ValueLike] = [Tag.READ, *_as_bytes(word)]
         index = Signal(range(max(len(beat), len(reply))))
         with m.If(read):
             m.d.sync += [word.eq(self._core.bus.read_data), word_waits.eq(1)]

@@ -1,14 +1,19 @@
 """A serial line: 8 data bits, no parity, 1 stop bit."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Signal
-from amaranth.lib import cdc, stream, wiring
+from amaranth.lib import cdc, wiring
 from amaranth.lib.wiring import In, Out
+
+from ..parts.streams import beats
+from ..parts.types import Stream
 
 
 class UartReceiver(wiring.Component):
     """`valid` pulses for each byte, in the middle of its stop bit. A bad stop bit drops it."""
+
+    line: Signal
+    byte: Signal
+    valid: Signal
 
     def __init__(self, cycles_per_bit: int) -> None:
         if cycles_per_bit < 4:
@@ -16,7 +21,7 @@ class UartReceiver(wiring.Component):
         self._period = cycles_per_bit
         super().__init__({"line": In(1, init=1), "byte": Out(8), "valid": Out(1)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         line, timer, left = Signal(init=1), Signal(range(self._period)), Signal(range(11))
         m.submodules.synchroniser = cdc.FFSynchronizer(self.line, line, init=1)
@@ -38,11 +43,14 @@ class UartReceiver(wiring.Component):
 class UartTransmitter(wiring.Component):
     """Takes a byte whenever the line is idle."""
 
+    i: Stream
+    line: Signal
+
     def __init__(self, cycles_per_bit: int) -> None:
         self._period = cycles_per_bit
-        super().__init__({"i": In(stream.Signature(8)), "line": Out(1, init=1)})
+        super().__init__({"i": In(beats(8)), "line": Out(1, init=1)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         bits, timer, left = Signal(8), Signal(range(self._period)), Signal(range(11))
         m.d.comb += self.i.ready.eq(left == 0)

@@ -1,97 +1,115 @@
 """Adaptive decoding: SC on every frame, and the list on those that fail their CRC."""
 
-from typing import Any
+from dataclasses import replace
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data, stream
+from amaranth.lib import data
 
+from ..bus.block import Block
+from ..bus.tables import Tables
 from ..parts.crc import REMAINDER_BITS, advance_crc
-from ..parts.logic import flop, wire
-from ..parts.streams import buffered, feed, fork, moves, project, starts_frame
+from ..parts.joints import Fork, buffered, feed, select_fields
+from ..parts.logic import flop
+from ..parts.streams import beats, moves, starts_frame
+from ..parts.types import Stream
 from .build import DecoderBuild
-from .scl.history import CHECK
+from .decoders import ListDecoder, ScDecoder, crc_setting, seeded_stream
+from .scl.history import LIST_STREAM
 
 #: Frames that may wait for their verdict, or for the list decoder.
 _BACKLOG = 4
 
 
-def join_adaptive(
-    m: Module,
-    build: DecoderBuild,
-    source: Any,
-    check: Any,
-    allowed: Value,
-    quick: Any,
-    careful: Any,
-) -> Any:
-    """Send `source` through two decoders, and return the stream of answers, in order.
-
-    `check` and `allowed` go with a frame's first beat: its CRC, and whether SC's answer may stand.
-    """
-    to_quick, to_keep, to_judge = fork(
-        m, source, 1, _within_limit(m, build, source), starts_frame(m, source)
-    )
-    to_quick = buffered(m, to_quick)
-    feed(m, to_quick, quick.i, user=to_quick.payload.user.slot)
-    kept = buffered(m, to_keep, _BACKLOG * build.max_length // build.beat)
-    terms = data.StructLayout({"check": CHECK, "allowed": 1})
-    judging = buffered(m, project(m, to_judge, wire(m, Cat(check, allowed), terms)), 2 * _BACKLOG)
-
-    to_hold, to_check = fork(m, quick.o, 1, 1)
-    held = buffered(m, to_hold, _BACKLOG * build.max_length // 8)
-    verdicts = _judge(m, buffered(m, to_check), judging)
-    for_input, for_output = (
-        buffered(m, branch, 2 * _BACKLOG) for branch in fork(m, verdicts, 1, 1)
-    )
-
-    # The kept LLRs of a frame go on to the list decoder, or are dropped.
-    m.d.comb += [
-        careful.i.valid.eq(kept.valid & for_input.valid & ~for_input.payload),
-        careful.i.payload.eq(kept.payload),
-        kept.ready.eq(for_input.valid & (for_input.payload | careful.i.ready)),
-        for_input.ready.eq(moves(kept) & kept.payload.last),
-    ]
-
-    # SC's answer goes out, or is dropped and the list decoder's goes out after it.
-    answers, dropped = careful.o.signature.create(), Signal()
-    with m.If(dropped):
-        feed(m, careful.o, answers)
-        m.d.sync += dropped.eq(~(moves(answers) & answers.payload.last))
-    with m.Elif(for_output.valid):
-        stands, byte = for_output.payload, held.payload
-        m.d.comb += [
-            answers.valid.eq(held.valid & stands),
-            answers.payload.eq(Cat(byte.data, byte.user, byte.user.as_value() == 0, byte.last)),
-            held.ready.eq(answers.ready),
-            for_output.ready.eq(moves(held) & byte.last),
-        ]
-        m.d.sync += dropped.eq(for_output.ready & ~stands)
-    return buffered(m, answers)
+def make_decoder(build: DecoderBuild) -> Block:
+    """The decoder that a build asks for."""
+    if build.adaptive:
+        return AdaptiveDecoder(build)
+    return ListDecoder(build) if build.list_size > 1 else ScDecoder(build)
 
 
-def _within_limit(m: Module, build: DecoderBuild, source: Any) -> Value:
-    """Of a frame that is too long, only the first beats and the last need be kept."""
-    count = Signal(range(build.max_length // build.beat + 1))
-    with m.If(moves(source)):
-        m.d.sync += count.eq(Mux(source.payload.last, 0, count + ~count[-1]))
-    return ~count[-1] | source.payload.last
+class AdaptiveDecoder(Block):
+    """A quick and a careful decoder behind the ports of the careful one. Answers stay in order."""
+
+    def __init__(self, build: DecoderBuild) -> None:
+        self._build = build
+        super().__init__(seeded_stream(build), LIST_STREAM)
+
+    def elaborate(self, platform: object) -> Module:
+        m, build = Module(), self._build
+        tables = Tables(m, self.bus, build.codes)
+        quick = tables.add("quick", ScDecoder(replace(build, list_size=1, adaptive=False)))
+        careful = tables.add("careful", ListDecoder(replace(build, adaptive=False)))
+
+        source = buffered(m, "input", self.i)
+        llrs, user = Fork(m, source), source.payload.user
+        to_quick = llrs.buffered("to_quick")
+        feed(m, to_quick, quick.i, user=to_quick.payload.user.slot)
+        depth = _BACKLOG * build.max_length // build.beat
+        kept = llrs.buffered("kept", depth, when=self._within_limit(m, source))
+        starts = llrs.branch("starts", when=starts_frame(m, source))
+        crc, asked = crc_setting(tables, user.slot)
+        terms = select_fields(m, "terms", starts, crc=crc, seed=user.seed, asked=asked & crc.any())
+
+        answers = Fork(m, quick.o)
+        held = answers.buffered("held", _BACKLOG * build.max_length // 8)
+        judged = _judge(m, answers.buffered("judged"), buffered(m, "terms", terms, 2 * _BACKLOG))
+        verdicts = Fork(m, judged)
+        _pass_on(m, kept, verdicts.buffered("for_input", 2 * _BACKLOG), careful.i)
+        merged = _merge(m, held, verdicts.buffered("for_output", 2 * _BACKLOG), careful.o)
+        feed(m, buffered(m, "output", merged), self.o)
+        return m
+
+    def _within_limit(self, m: Module, source: Stream) -> Value:
+        """Of a frame that is too long, only the first beats and the last need be kept."""
+        count = Signal(range(self._build.max_length // self._build.beat + 1))
+        with m.If(moves(source)):
+            m.d.sync += count.eq(Mux(source.payload.last, 0, count + ~count[-1]))
+        return ~count[-1] | source.payload.last
 
 
-def _judge(m: Module, answer: Any, judging: Any) -> Any:
+def _judge(m: Module, answer: Stream, judging: Stream) -> Stream:
     """One flag for each answer of SC: whether it stands. A refusal does."""
-    verdicts, remainder, running = stream.Signature(1).create(), Signal(REMAINDER_BITS), Signal()
-    terms = judging.payload
+    verdicts = beats(data.StructLayout({"stands": 1})).create()
+    terms, remainder, running = judging.payload, Signal(REMAINDER_BITS), Signal()
     refused = flop(m, answer.payload.user.as_value().any(), enable=moves(answer))
     m.d.comb += [
         answer.ready.eq(running),
-        verdicts.payload.eq(refused | terms.allowed & (remainder == 0)),
+        verdicts.payload.stands.eq(refused | terms.asked & (remainder == 0)),
         judging.ready.eq(moves(verdicts)),
     ]
     with m.If(moves(answer)):
-        m.d.sync += remainder.eq(advance_crc(terms.check.crc, remainder, answer.payload.data))
+        m.d.sync += remainder.eq(advance_crc(terms.crc, remainder, answer.payload.data))
         m.d.sync += [running.eq(~answer.payload.last), verdicts.valid.eq(answer.payload.last)]
     with m.Elif(moves(verdicts)):
         m.d.sync += verdicts.valid.eq(0)
     with m.Elif(~running & ~verdicts.valid & judging.valid):
-        m.d.sync += [running.eq(1), remainder.eq(terms.check.seed)]
+        m.d.sync += [running.eq(1), remainder.eq(terms.seed)]
     return verdicts
+
+
+def _pass_on(m: Module, kept: Stream, verdicts: Stream, careful: Stream) -> None:
+    """The kept LLRs of a frame go on to the list decoder, or are dropped."""
+    stands = verdicts.payload.stands
+    m.d.comb += [
+        careful.valid.eq(kept.valid & verdicts.valid & ~stands),
+        careful.payload.eq(kept.payload),
+        kept.ready.eq(verdicts.valid & (stands | careful.ready)),
+        verdicts.ready.eq(moves(kept) & kept.payload.last),
+    ]
+
+
+def _merge(m: Module, held: Stream, verdicts: Stream, careful: Stream) -> Stream:
+    """SC's answer goes out, or is dropped and the list decoder's goes out after it."""
+    merged, dropped = LIST_STREAM.create(), Signal()
+    with m.If(dropped):
+        feed(m, careful, merged)
+        m.d.sync += dropped.eq(~(moves(merged) & merged.payload.last))
+    with m.Elif(verdicts.valid):
+        stands, refusal = verdicts.payload.stands, held.payload.user.as_value()
+        feed(m, held, merged, user=Cat(refusal, refusal == 0, 1))
+        m.d.comb += [
+            merged.valid.eq(held.valid & stands),
+            verdicts.ready.eq(moves(held) & held.payload.last),
+        ]
+        m.d.sync += dropped.eq(verdicts.ready & ~stands)
+    return merged

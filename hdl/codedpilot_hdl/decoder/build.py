@@ -1,35 +1,31 @@
 """What is fixed when a decoder is built, and the shapes that follow from it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-from amaranth import ShapeLike
-from amaranth.lib import data, enum
+from amaranth.lib import data
 
-from codedpilot import Arithmetic, InputError
+from codedpilot import InputError, Link
 from codedpilot.errors import check_integer, check_power_of_two
 from codedpilot.fixed.decoder import rules
 from codedpilot.polar.rules import Rules
+from codedpilot.polar.search import Search
 from codedpilot.polar.tree import MAX_LENGTH
+from codedpilot.settings import Settings
 
+from ..core import Build
 from ..parts.logic import log2
+from ..parts.types import ShapeLike
 
 MIN_LENGTH = 4
 #: The frozen set is stored in words of this many bits, and no node may span two.
 MASK_BITS = 32
 
 
-class Refusal(enum.Flag, shape=2):  # type: ignore[call-arg]
-    """Why a frame was not processed. A refused frame is answered by one beat of zeros."""
-
-    FRAMING = 1  # its last beat came too early or too late
-    UNLOADED = 2  # its slot of the tables is empty
-
-
 @dataclass(frozen=True, kw_only=True)
-class DecoderBuild:
+class DecoderBuild(Build):
     """Parameters of the decoder core. Only `arithmetic` and `list_size` change any output bit."""
 
-    arithmetic: Arithmetic = field(default_factory=Arithmetic)
     #: 1 for SC, or the paths of a list decoder: 2, 4 or 8.
     list_size: int = 1
     #: Put an SC decoder in front of the list decoder, for the codes that ask for it.
@@ -92,6 +88,18 @@ class DecoderBuild:
     def rows(self) -> int:
         """Words of `lanes` LLRs in half of the longest code."""
         return self.max_length // (2 * self.lanes)
+
+
+def search_of(settings: Settings) -> Search:
+    return settings.data_search if isinstance(settings, Link) else settings.search
+
+
+def list_parameters(settings: Settings | None, chosen: Mapping[str, int], lanes: int) -> dict:
+    """The list of a link or a code. Each path has `lanes` of its own, so fewer than SC has."""
+    suited: dict = {}
+    if settings and (search := search_of(settings)).list_size > 1:
+        suited = {"list_size": search.list_size, "adaptive": search.adaptive}
+    return suited | ({"lanes": lanes} if {**suited, **chosen}.get("list_size", 1) > 1 else {})
 
 
 def llr_layout(bits: int) -> data.StructLayout:

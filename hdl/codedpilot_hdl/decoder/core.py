@@ -1,100 +1,106 @@
-"""The decoder core, put together."""
+"""The decoder core."""
 
-import dataclasses
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-from amaranth import Cat, Module, Mux
-from amaranth.lib import data, wiring
-from amaranth.lib.wiring import In, Out
+import numpy as np
+from amaranth import Module
+from amaranth.lib import data, stream
 from numpy.typing import ArrayLike
 
-from ..bus.registers import BUS, Write, serve_common
+from codedpilot import Receiver
+from codedpilot.settings import Settings
+from codedpilot.stages import blind, coherent
+from codedpilot.stages.declaration import Stage
+from codedpilot.vectors import VectorSet
+
+from ..bus.block import Block
+from ..bus.common import Refusal
+from ..bus.registers import Write
 from ..bus.tables import Tables
-from ..parts.crc import CRC_NUMBER_BITS, CRC_NUMBERS, REMAINDER_BITS
-from ..parts.logic import log2, wire
-from ..parts.streams import buffered, feed, fork, frames, project, starts_frame
-from .adaptive import join_adaptive
-from .build import DecoderBuild
-from .loader import Loader, llr_stream
+from ..core import Core, Preset
+from ..examples import short_links
+from ..exchange import Workload
+from ..parts.joints import feed
+from ..parts.streams import frames
+from ..parts.types import ValueLike
+from . import workloads
+from .adaptive import make_decoder
+from .build import DecoderBuild, list_parameters
+from .decoders import seeded_stream
+from .loader import llr_stream
 from .packer import BYTE_STREAM
-from .sc import ScEngine
-from .scanner import Scanner
-from .scl.engine import ListEngine
-from .scl.history import CHECK, LIST_STREAM
-from .table import CODE_CRC, CODE_LENGTH, REGISTERS, CodeTable, code_writes
+from .table import CODE_LENGTH, REGISTERS, code_writes, settings_writes
+
+_SMALL = {"lanes": 4, "codes": 4}
+_PRESETS = {
+    "ecp5-85f": Preset(72.5, list_clock_mhz=42),
+    "ice40-up5k": Preset(21, _SMALL),
+    "gw1nr-9": Preset(None, _SMALL),
+}
+#: The stages that are this core on the frames of one of a link's codes, by that code's slot.
+_STAGES = (coherent.DATA_DECODER, blind.PILOT_DECODER)
 
 
-class Decoder(wiring.Component):
+class Decoder(Core[DecoderBuild]):
     """Frames of LLRs in, their information bits out, equal to `codedpilot.fixed.decode`.
 
-    Each frame names a slot of the code table, which is loaded over `bus`. Every frame is answered,
-    in order: one that cannot be decoded gets a single beat with a `Refusal`. One frame loads while
-    another is decoded. A list decoder's `user` also has a CRC seed going in, and `crc_ok` coming
-    out.
+    A list decoder's `user` also has a CRC seed going in, and `crc_ok` coming out.
     """
 
     name = "decoder"
     identity = "CPDE"
+    build_type = DecoderBuild
     registers = REGISTERS
+    presets = _PRESETS
+    stages = {stage.name: stage for stage in _STAGES}  # noqa: RUF012 (a ClassVar of Core)
 
-    def __init__(self, build: DecoderBuild) -> None:
-        self.build = build
-        llrs, answers = llr_stream(build), BYTE_STREAM
-        if build.list_size > 1:
-            user = data.StructLayout({"slot": log2(build.codes), "seed": REMAINDER_BITS})
-            llrs, answers = frames(llrs.members["payload"].shape["data"].shape, user), LIST_STREAM
-        super().__init__({"i": In(llrs), "o": Out(answers), "bus": In(BUS)})
+    def streams(self) -> tuple[stream.Signature, stream.Signature]:
+        if self.list_size == 1:
+            return llr_stream(self.build), BYTE_STREAM
+        status = data.StructLayout({"refusal": Refusal, "crc_ok": 1})
+        return seeded_stream(self.build), frames(8, status)
+
+    def connect(self, m: Module, tables: Tables) -> ValueLike:
+        decoder = tables.add("decoder", make_decoder(self.build))
+        status = decoder.o.payload.user
+        feed(m, self.i, decoder.i)
+        feed(m, decoder.o, self.o, user=status)
+        return status.checked & ~status.crc_ok if self.list_size > 1 else 0
+
+    @classmethod
+    def suited_parameters(cls, settings: Settings | None, chosen: Mapping[str, int]) -> dict:
+        return list_parameters(settings, chosen, lanes=8)
+
+    @property
+    def slots(self) -> int:
+        return self.build.codes
+
+    @property
+    def list_size(self) -> int:
+        return self.build.list_size
 
     def writes(
         self, slot: int, frozen: ArrayLike, crc: str | None = None, adaptive: bool = False
     ) -> list[Write]:
-        """The register writes, as (address, word), that load a code into a slot."""
+        """The register writes, as (address, word), that load a frozen set into a slot."""
         return code_writes(self.build, slot, frozen, crc, adaptive)
 
+    def load(self, slot: int, settings: Settings) -> list[Write]:
+        return settings_writes(self.build, slot, settings)
+
     def unload_writes(self, slot: int) -> list[Write]:
-        """The register writes that empty a slot."""
         return [(CODE_LENGTH.address(slot), 0)]
 
-    def elaborate(self, platform: Any) -> Module:
-        m, build = Module(), self.build
-        tables = Tables(m, self.bus, build.codes)
-        if build.list_size == 1:
-            answers = self._with_engine(m, tables, self.i, ScEngine(build))
-        else:
-            answers = self._with_list(m, tables)
-        feed(m, answers, self.o)
-        serve_common(m, self)
-        return m
+    def examples(self) -> Sequence[Settings]:
+        receiver = Receiver(list_size=self.list_size, adaptive=bool(self.build.adaptive))
+        return short_links(receiver, self.build.arithmetic)
 
-    def _with_engine(self, m: Module, tables: Tables, llrs: Any, engine: Any) -> Any:
-        m.submodules.table = table = CodeTable(self.build)
-        m.submodules.loader = loader = Loader(self.build)
-        m.submodules.scanner = scanner = Scanner(self.build)
-        m.submodules.engine = engine
-        tables.share([table])
-        feed(m, llrs, loader.i, user=llrs.payload.user)  # cut down to the slot
-        wiring.connect(m, loader.level, table.level)
-        wiring.connect(m, loader.job, scanner.job)
-        wiring.connect(m, scanner.frozen, table.frozen)
-        wiring.connect(m, scanner.o, engine.leaves)
-        wiring.connect(m, engine.channel, loader.channel)
-        return engine.o
+    def workload(self, vectors: VectorSet) -> Workload:
+        return workloads.golden(self.build, vectors)
 
-    def _with_list(self, m: Module, tables: Tables) -> Any:
-        build, source = self.build, buffered(m, self.i)
-        user = source.payload.user
-        setting = tables.setting(CODE_CRC, CRC_NUMBER_BITS + 1, user.slot)
-        crc = Mux(setting[:-1] <= len(CRC_NUMBERS), setting[:-1], 0)
-        check = wire(m, Cat(crc, user.seed), CHECK)
-        if build.adaptive:
-            m.submodules.quick = quick = Decoder(
-                dataclasses.replace(build, list_size=1, adaptive=False)
-            )
-            m.submodules.careful = careful = Decoder(dataclasses.replace(build, adaptive=False))
-            tables.share([quick, careful])
-            return join_adaptive(m, build, source, check, setting[-1] & crc.any(), quick, careful)
+    def random_workload(self, rng: np.random.Generator) -> Workload:
+        return workloads.random_codes(self.build, rng)
 
-        engine = ListEngine(build)
-        llrs, starts = fork(m, source, 1, starts_frame(m, source))
-        feed(m, buffered(m, project(m, starts, check), 4), engine.checks)
-        return self._with_engine(m, tables, llrs, engine)
+    def stage_workload(self, stage: Stage, vectors: VectorSet) -> tuple[Block, Workload]:
+        writes, both = self.golden(vectors)
+        return self, Workload(writes, [one for one in both if one.slot == _STAGES.index(stage)])

@@ -1,15 +1,15 @@
 """The way from the root of the tree to each leaf, for one path or for a list of them."""
 
-from typing import Any
-
-from amaranth import Cat, Module
-from amaranth.lib import stream, wiring
+from amaranth import Cat, Module, Signal
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..parts.logic import flop, log2
+from ..parts.streams import beats
+from ..parts.types import Stream, View
 from .build import DecoderBuild, llr_word
 from .lane import Lane
-from .loader import channel_port
+from .loader import RootPort, root_port
 from .scanner import leaf_layout
 from .sequencer import Sequencer, step_layout
 from .store import LlrStore
@@ -23,13 +23,24 @@ class Datapath(wiring.Component):
     operands are; `left_bits` and `hard` go with the executing one.
     """
 
+    leaves: Stream
+    root: RootPort
+    room: Signal
+    fetching: View
+    executing: View
+    done: View
+    sources: View
+    left_bits: View
+    hard: View
+    leaf_llrs: View
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
 
         super().__init__(
             {
-                "leaves": In(stream.Signature(leaf_layout(build))),
-                "channel": Out(channel_port(build)),
+                "leaves": In(beats(leaf_layout(build))),
+                "root": Out(root_port(build)),
                 "room": In(1),
                 **{name: Out(step_layout(build)) for name in ("fetching", "executing", "done")},
                 "sources": In(build.per_path(log2(build.list_size))),
@@ -41,8 +52,8 @@ class Datapath(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
-        m, build, channel = Module(), self._build, self.channel
+    def elaborate(self, platform: object) -> Module:
+        m, build, root = Module(), self._build, self.root
         m.submodules.sequencer = sequencer = Sequencer(build)
         m.submodules.store = store = LlrStore(build)
         wiring.connect(m, wiring.flipped(self.leaves), sequencer.i)
@@ -53,15 +64,15 @@ class Datapath(wiring.Component):
             self.done.eq(self.executing),
         ]
         m.d.comb += [
-            sequencer.loaded.eq(channel.loaded),
-            sequencer.refusal.eq(channel.refusal),
+            sequencer.loaded.eq(root.loaded),
+            sequencer.refusal.eq(root.refusal),
             sequencer.room.eq(self.room),
-            channel.row.eq(issued.word),
-            channel.release.eq(issued.end),
+            root.row.eq(issued.word),
+            root.release.eq(issued.end),
             store.issued.eq(issued),
             store.sources.eq(self.sources),
-            store.root_a.eq(channel.a),
-            store.root_b.eq(channel.b),
+            store.root_a.eq(root.a),
+            store.root_b.eq(root.b),
         ]
         for path in range(build.list_size):
             results = [self._lane(m, store, path, i) for i in range(build.lanes)]
@@ -69,7 +80,7 @@ class Datapath(wiring.Component):
             self._keep_leaf(m, self.leaf_llrs[path], results)
         return m
 
-    def _lane(self, m: Module, store: LlrStore, path: int, i: int) -> Any:
+    def _lane(self, m: Module, store: LlrStore, path: int, i: int) -> View:
         m.submodules[f"lane_{path}_{i}"] = lane = Lane(self._build.arithmetic.decoder_bits)
         m.d.comb += [
             lane.a.eq(store.a[path][i]),
@@ -80,7 +91,7 @@ class Datapath(wiring.Component):
         ]
         return lane.result
 
-    def _keep_leaf(self, m: Module, llrs: Any, results: list[Any]) -> None:
+    def _keep_leaf(self, m: Module, llrs: View, results: list[View]) -> None:
         """Hold the LLRs of a leaf as the lanes produce them, in one word or in several."""
         words, step = max(len(llrs) // len(results), 1), self.fetching
         for word in range(words):

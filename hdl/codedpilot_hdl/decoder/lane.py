@@ -1,12 +1,11 @@
 """One f or g of min-sum decoding."""
 
-from typing import Any
-
-from amaranth import Module, Mux
+from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..parts.logic import wire
+from ..parts.types import View
 from .build import llr_layout
 
 
@@ -17,12 +16,19 @@ class Lane(wiring.Component):
     decision on the result, found beside it and not after it.
     """
 
+    a: View
+    b: View
+    right: Signal
+    left_bit: Signal
+    result: View
+    hard: Signal
+
     def __init__(self, bits: int) -> None:
         llr = llr_layout(bits)
         operands = {"a": In(llr), "b": In(llr), "right": In(1), "left_bit": In(1)}
         super().__init__({**operands, "result": Out(llr), "hard": Out(1)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         a, b, result = self.a.magnitude, self.b.magnitude, self.result
         total, a_less_b, b_less_a = wire(m, a + b), wire(m, a - b), wire(m, b - a)

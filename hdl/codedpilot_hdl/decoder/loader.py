@@ -1,14 +1,16 @@
 """The input side: check a frame's length and store its LLRs."""
 
-from typing import Any
+from typing import Protocol
 
 from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..bus.common import Refusal
 from ..parts.logic import flop, log2, lookup, wire
-from ..parts.streams import Queue, frames, moves
-from .build import DecoderBuild, Refusal, llr_word
+from ..parts.streams import Queue, beats, frames, moves
+from ..parts.types import Carried, ReadPort, Stream, View
+from .build import DecoderBuild, llr_word
 from .table import level_port
 
 
@@ -18,10 +20,10 @@ def llr_stream(build: DecoderBuild) -> stream.Signature:
 
 
 def job_stream(build: DecoderBuild) -> stream.Signature:
-    return stream.Signature(data.StructLayout({"code": log2(build.codes), "level": 4}))
+    return beats(data.StructLayout({"code": log2(build.codes), "level": 4}))
 
 
-def channel_port(build: DecoderBuild) -> wiring.Signature:
+def root_port(build: DecoderBuild) -> wiring.Signature:
     """The oldest stored frame, from the reader's side.
 
     `a` and `b` are one row of its first and of its second half, a cycle after `row`.
@@ -39,6 +41,15 @@ def channel_port(build: DecoderBuild) -> wiring.Signature:
     )
 
 
+class RootPort(Protocol):
+    loaded: Signal
+    refusal: Carried
+    release: Signal
+    row: Signal
+    a: View
+    b: View
+
+
 def to_sign_magnitude(byte: Value, bits: int) -> Value:
     magnitude = abs(byte)
     return Cat(magnitude[: bits - 1] | magnitude[bits - 1 :].any().replicate(bits - 1), byte[-1])
@@ -51,6 +62,11 @@ class Loader(wiring.Component):
     first beat on, so that the frozen set is scanned while the rest arrives.
     """
 
+    i: Stream
+    level: ReadPort
+    job: Stream
+    root: RootPort
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         super().__init__(
@@ -58,13 +74,13 @@ class Loader(wiring.Component):
                 "i": In(llr_stream(build)),
                 "level": Out(level_port(build)),
                 "job": Out(job_stream(build)),
-                "channel": In(channel_port(build)),
+                "root": In(root_port(build)),
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        build, channel = self._build, self.channel
+        build, root = self._build, self.root
 
         # The beat waits here for a cycle while its code's length is looked up.
         starts, valid, taken = Signal(init=1), Signal(), Signal()
@@ -85,15 +101,13 @@ class Loader(wiring.Component):
         writing, reading = Signal(), Signal()
         m.d.comb += [
             taken.eq(valid & ~full.bit_select(writing, 1)),
-            channel.loaded.eq(full.bit_select(reading, 1)),
-            channel.refusal.eq(refusals[reading]),
+            root.loaded.eq(full.bit_select(reading, 1)),
+            root.refusal.eq(refusals[reading]),
         ]
-        m.submodules.jobs = jobs = Queue(
-            self.job.payload.shape(), depth=3
-        )  # one a buffer, one to spare
+        m.submodules.jobs = jobs = Queue(self.job.payload.shape(), depth=3)  # one to spare
         wiring.connect(m, jobs.o, wiring.flipped(self.job))
         m.d.comb += [jobs.i.valid.eq(taken & first), jobs.i.payload.eq(Cat(beat.user, level))]
-        with m.If(channel.release):
+        with m.If(root.release):
             m.d.sync += [full.bit_select(reading, 1).eq(0), reading.eq(~reading)]
 
         count, overrun = Signal(range(build.max_length // build.beat)), Signal()
@@ -113,7 +127,7 @@ class Loader(wiring.Component):
     def _store(
         self,
         m: Module,
-        llrs: Any,
+        llrs: View,
         taken: Value,
         count: Value,
         last_count: Value,
@@ -140,6 +154,6 @@ class Loader(wiring.Component):
                 writer.addr.eq(Cat(index[log2(columns) :], buffer)),
                 writer.data.eq(value.replicate(columns)),
                 writer.en.eq((write & wanted) << index[: log2(columns)]),
-                reader.addr.eq(Cat(self.channel.row, reading)),
-                getattr(self.channel, name).eq(reader.data),
+                reader.addr.eq(Cat(self.root.row, reading)),
+                getattr(self.root, name).eq(reader.data),
             ]

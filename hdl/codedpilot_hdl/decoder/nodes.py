@@ -1,32 +1,32 @@
 """Deciding a whole leaf at once."""
 
 from collections.abc import Callable
-from typing import Any
 
-from amaranth import Cat, Module, Mux, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
 from ..parts.logic import flop, log2, select, wire
+from ..parts.types import View
 from .build import DecoderBuild, llr_word
 
 
 def tree_heads(
-    m: Module, row: list[Any], combine: Callable[[Any, Any, int], Any], levels_per_cycle: int
-) -> list[Any]:
+    m: Module, row: list[View], combine: Callable[[View, View], View], levels_per_cycle: int
+) -> list[View]:
     """Reduce `row` in pairs. Entry s of the result covers its first 2^s items."""
     heads = [row[0]]
     for level in range(log2(len(row))):
         if level and level % levels_per_cycle == 0:
             row = [flop(m, item) for item in row]
-        row = [combine(a, b, level) for a, b in zip(row[0::2], row[1::2], strict=True)]
+        row = [combine(a, b) for a, b in zip(row[0::2], row[1::2], strict=True)]
         heads.append(row[0])
     return heads
 
 
-def to_signed(llr: Any) -> Value:
+def to_signed(llr: View) -> Value:
     return Cat(llr.magnitude ^ llr.negative.replicate(len(llr.magnitude)), llr.negative).as_signed()
 
 
@@ -37,6 +37,11 @@ class NodeDecider(wiring.Component):
     and `level` come a cycle ahead of that one.
     """
 
+    llr: View
+    kind: Signal
+    level: Signal
+    codeword: Signal
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         llr = llr_word(build.arithmetic.decoder_bits, build.node_size)
@@ -44,7 +49,7 @@ class NodeDecider(wiring.Component):
             {"llr": In(llr), "kind": In(2), "level": In(4), "codeword": Out(build.node_size)}
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         limits = self._build.arithmetic.node_limits
         hard = wire(m, Cat(llr.negative & llr.magnitude.any() for llr in self.llr))
@@ -72,23 +77,23 @@ class NodeDecider(wiring.Component):
         # carry, which leaves only that of the first LLR for the comparison at the end.
         carries = [llr.negative for llr in llrs]
 
-        def add(a: Any, b: Any, level: int) -> Any:
+        def add(a: View, b: View) -> View:
             total = Cat(1, a.sum).as_signed() + Cat(b.owed, b.sum).as_signed()
             return pair(total[1:].as_signed(), a.owed)
 
-        def pair(total: Value, owed: Value) -> Any:
+        def pair(total: Value, owed: Value) -> View:
             return wire(m, Cat(total, owed), data.StructLayout({"sum": total.shape(), "owed": 1}))
 
         row = [pair(to_signed(llr), carry) for llr, carry in zip(llrs, carries, strict=True)]
         heads = tree_heads(m, row, add, self._build.node_levels_per_cycle)[1:]
         return [head.sum[-1] & ~(head.owed & head.sum.all()) for head in heads]
 
-    def _weakest(self, m: Module, size: int) -> list[Any]:
+    def _weakest(self, m: Module, size: int) -> list[View]:
         """The least magnitude of the first 1, 2, 4, ... LLRs, and the first index that has it."""
         bits = self._build.arithmetic.decoder_bits - 1
         entry = data.StructLayout({"magnitude": bits, "index": log2(size)})
 
-        def lesser(a: Any, b: Any, level: int) -> Any:
+        def lesser(a: View, b: View) -> View:
             return wire(m, Mux(b.magnitude < a.magnitude, b, a), entry)
 
         row = [wire(m, self.llr[i].magnitude | i << bits, entry) for i in range(size)]

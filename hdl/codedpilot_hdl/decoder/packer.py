@@ -1,17 +1,16 @@
 """The output side: from leaves' codewords to bytes of information bits."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
+from ..bus.common import Refusal
 from ..parts.bits import BitPacker
 from ..parts.logic import log2, lookup, polar_transform, wire
-from ..parts.streams import frames
-from .build import Refusal
+from ..parts.streams import beats, frames
+from ..parts.types import Stream
 
 BYTE_STREAM = frames(8, Refusal)
 
@@ -26,13 +25,14 @@ def decision_layout(node_size: int) -> data.StructLayout:
 class Packer(wiring.Component):
     """Takes the information bits out of each leaf, and packs up to 8 of them in each cycle."""
 
+    i: Stream
+    o: Stream
+
     def __init__(self, node_size: int) -> None:
         self._size = node_size
-        super().__init__(
-            {"i": In(stream.Signature(decision_layout(node_size))), "o": Out(BYTE_STREAM)}
-        )
+        super().__init__({"i": In(beats(decision_layout(node_size))), "o": Out(BYTE_STREAM)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         leaf = self.i.payload
         sizes = [1 << level for level in range(log2(self._size) + 1)]

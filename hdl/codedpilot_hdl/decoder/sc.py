@@ -1,15 +1,14 @@
 """Fast-SSC decoding of the frames that the loader holds."""
 
-from typing import Any
-
 from amaranth import Module, Mux
-from amaranth.lib import stream, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..parts.streams import Queue
+from ..parts.streams import Queue, beats
+from ..parts.types import Stream
 from .build import DecoderBuild
 from .datapath import Datapath
-from .loader import channel_port
+from .loader import RootPort, root_port
 from .nodes import NodeDecider
 from .packer import BYTE_STREAM, Packer, decision_layout
 from .scanner import leaf_layout
@@ -22,17 +21,21 @@ class ScEngine(wiring.Component):
     Back-pressure fills the queue of decisions and then holds the sequencer between leaves.
     """
 
+    leaves: Stream
+    root: RootPort
+    o: Stream
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         super().__init__(
             {
-                "leaves": In(stream.Signature(leaf_layout(build))),
-                "channel": Out(channel_port(build)),
+                "leaves": In(beats(leaf_layout(build))),
+                "root": Out(root_port(build)),
                 "o": Out(BYTE_STREAM),
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, build = Module(), self._build
         m.submodules.datapath = datapath = Datapath(build)
         m.submodules.decider = decider = NodeDecider(build)
@@ -40,7 +43,7 @@ class ScEngine(wiring.Component):
         m.submodules.queue = queue = Queue(decision_layout(build.node_size), depth=16, slack=5)
         m.submodules.packer = packer = Packer(build.node_size)
         wiring.connect(m, wiring.flipped(self.leaves), datapath.leaves)
-        wiring.connect(m, wiring.flipped(self.channel), datapath.channel)
+        wiring.connect(m, wiring.flipped(self.root), datapath.root)
         wiring.connect(m, queue.o, packer.i)
         wiring.connect(m, packer.o, wiring.flipped(self.o))
 

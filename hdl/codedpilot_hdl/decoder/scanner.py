@@ -1,15 +1,14 @@
 """From a frozen set to the leaves of its decoding tree."""
 
-from typing import Any
-
 from amaranth import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
-from ..parts.logic import bit_length, flop, log2, lookup, select, wire
-from ..parts.streams import Queue
+from ..parts.logic import bit_length, flop, log2, lookup, record, select, wire
+from ..parts.streams import Queue, beats
+from ..parts.types import ReadPort, Stream, View
 from .build import MASK_BITS, DecoderBuild
 from .loader import job_stream
 from .table import frozen_port
@@ -39,6 +38,10 @@ class Scanner(wiring.Component):
     decoder, into the next frame.
     """
 
+    job: Stream
+    frozen: ReadPort
+    o: Stream
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         self._chunk = max(build.node_size, 16)
@@ -46,11 +49,11 @@ class Scanner(wiring.Component):
             {
                 "job": In(job_stream(build)),
                 "frozen": Out(frozen_port(build)),
-                "o": Out(stream.Signature(leaf_layout(build))),
+                "o": Out(beats(leaf_layout(build))),
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.queue = queue = Queue(leaf_layout(self._build), depth=16, slack=3)
         wiring.connect(m, queue.o, wiring.flipped(self.o))
@@ -59,7 +62,7 @@ class Scanner(wiring.Component):
         advance = Signal()
         mask, tag = self._fetch(m, advance)
         found, found_shapes = self._classify(m, mask, tag.level)
-        starts, held = Signal(self._chunk), Signal.like(tag)
+        starts, held = Signal(self._chunk), record(tag.shape())
         shapes = flop(m, found_shapes, data.ArrayLayout(_SHAPE, self._chunk), advance)
         lowest = wire(m, Cat(starts[i] & ~starts[:i].any() for i in range(self._chunk)))
         m.d.comb += advance.eq(queue.room & ~(starts & ~lowest).any())
@@ -75,11 +78,11 @@ class Scanner(wiring.Component):
         self._describe(m, queue.i, picked, flop(m, held), flop(m, position), shape)
         return m
 
-    def _fetch(self, m: Module, advance: Value) -> tuple[Value, Any]:
+    def _fetch(self, m: Module, advance: Value) -> tuple[Value, View]:
         """Read one chunk of the frozen set at each `advance`, and after the last an end mark."""
         build, job = self._build, self.job.payload
         index = Signal(range(build.max_length // self._chunk))
-        tag = Signal(data.StructLayout({"valid": 1, "end": 1, "level": 4, "index": len(index)}))
+        tag = record(data.StructLayout({"valid": 1, "end": 1, "level": 4, "index": len(index)}))
         past_last = Signal()
         lasts = [max((1 << n) // self._chunk, 1) - 1 for n in range(build.levels + 1)]
         ends = past_last | (job.level == 0)
@@ -95,7 +98,7 @@ class Scanner(wiring.Component):
                 m.d.sync += index.eq(Mux(ends, 0, index + 1))
                 m.d.sync += past_last.eq(~ends & (index == lookup(job.level, lasts)))
 
-        later = Signal.like(tag)
+        later = record(tag.shape())
         with m.If(advance):
             m.d.sync += later.eq(tag)
         beyond = Cat(tag.level < i.bit_length() for i in range(self._chunk))
@@ -138,7 +141,7 @@ class Scanner(wiring.Component):
         return starts, Cat(wire(m, select(options), _SHAPE) for options in found)
 
     def _describe(
-        self, m: Module, output: Any, valid: Value, tag: Any, position: Value, shape: Any
+        self, m: Module, output: Stream, valid: Value, tag: View, position: Value, shape: View
     ) -> None:
         """Work out where in the tree the way to each leaf begins."""
         build, leaf = self._build, output.payload

@@ -1,15 +1,16 @@
 """From leaves to the steps of the datapath, one in each cycle."""
 
-from typing import Any
-
 from amaranth import Module, Signal, Value
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
+from ..bus.common import Refusal
 from ..parts.logic import log2, lookup, select
-from .build import DecoderBuild, Refusal
+from ..parts.streams import beats
+from ..parts.types import Carried, Stream, View
+from .build import DecoderBuild
 from .scanner import leaf_layout
 
 
@@ -62,6 +63,12 @@ class Sequencer(wiring.Component):
     The datapath never stalls. Instead no new leaf is begun unless there is `room` for its bits.
     """
 
+    i: Stream
+    loaded: Signal
+    refusal: Carried
+    room: Signal
+    step: View
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         self._wait_table = {
@@ -71,7 +78,7 @@ class Sequencer(wiring.Component):
         }
         super().__init__(
             {
-                "i": In(stream.Signature(leaf_layout(build))),
+                "i": In(beats(leaf_layout(build))),
                 "loaded": In(1),
                 "refusal": In(Refusal),
                 "room": In(1),
@@ -79,7 +86,7 @@ class Sequencer(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         build, leaf, step = self._build, self.i.payload, self.step
         leaf_level, waits = Signal(3), Signal(range(max(self._wait_table.values()) + 2))
@@ -127,7 +134,7 @@ class Sequencer(wiring.Component):
         ]
         return m
 
-    def _waits(self, leaf: Any) -> Value:
+    def _waits(self, leaf: View) -> Value:
         cases = self._wait_table.items()
         return select(
             ((leaf.kind == kind) & (leaf.level == level), n) for (kind, level), n in cases

@@ -1,12 +1,11 @@
 """The LLRs of the nodes between the root and the current leaf."""
 
-from typing import Any
-
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..parts.logic import flop, follow, log2, lookup, select, wire
+from ..parts.logic import flop, follow, log2, lookup, record, select, wire
+from ..parts.types import View
 from .build import DecoderBuild, llr_word
 from .sequencer import step_layout, words_at
 
@@ -20,13 +19,13 @@ def _first_row(build: DecoderBuild, level: int) -> int:
     return words_at(build, level) if 1 << level >= build.lanes else build.rows + level
 
 
-def read_row(build: DecoderBuild, step: Any) -> Value:
+def read_row(build: DecoderBuild, step: View) -> Value:
     return lookup(step.level, [_first_row(build, n) for n in range(build.levels - 1)]) | step.word
 
 
-def write_place(m: Module, build: DecoderBuild, step: Any) -> Any:
+def write_place(m: Module, build: DecoderBuild, step: View) -> View:
     """Where a step's result goes. A node that fits one word fills both halves at once."""
-    place = Signal(data.StructLayout({"row": range(store_depth(build)), "a": 1, "b": 1}))
+    place = record(data.StructLayout({"row": range(store_depth(build)), "a": 1, "b": 1}))
     levels = range(1, build.levels)
     per_half = wire(m, lookup(step.level, [0, *(words_at(build, n - 1) for n in levels)]))
     within_half = lookup(step.level, [0, *(words_at(build, n - 1) - 1 for n in levels)])
@@ -40,7 +39,7 @@ def write_place(m: Module, build: DecoderBuild, step: Any) -> Any:
     return place
 
 
-def second_half(m: Module, word: Any, level_early: Value) -> Value:
+def second_half(m: Module, word: View, level_early: Value) -> Value:
     """Move the second half of a node that fits one word down to lane 0. Longer nodes pass.
 
     `level_early` is the node's level, a cycle ahead.
@@ -55,7 +54,7 @@ def second_half(m: Module, word: Any, level_early: Value) -> Value:
     return Cat(lanes)
 
 
-def widen(word: Any, bits: int) -> Value:
+def widen(word: View, bits: int) -> Value:
     """Give each LLR of a word more magnitude bits."""
     spare = bits - len(word[0].as_value())
     return Cat(Cat(llr.magnitude, *[0] * spare, llr.negative) for llr in word)
@@ -68,6 +67,14 @@ class LlrStore(wiring.Component):
     in `a` and `b` and its `result` is taken. Results are forwarded, so any step may use that of
     the one before. Each path writes its own RAM, and reads that of its entry in `sources`.
     """
+
+    issued: View
+    sources: View
+    root_a: View
+    root_b: View
+    a: View
+    b: View
+    result: View
 
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
@@ -87,7 +94,7 @@ class LlrStore(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: View) -> Module:
         m = Module()
         build, issued = self._build, self.issued
         row = wire(m, read_row(build, issued), range(store_depth(build)))
@@ -100,7 +107,10 @@ class LlrStore(wiring.Component):
         }
 
         for half, values in written.items():
-            stored = [self._ram(m, value, place.row, place[half], row) for value in values]
+            stored = [
+                self._ram(m, f"half_{half}_{path}", value, place.row, place[half], row)
+                for path, value in enumerate(values)
+            ]
             forward = flop(m, place_next[half] & (place_next.row == row) & ~issued.from_root)
             root = widen(getattr(self, f"root_{half}"), build.arithmetic.decoder_bits)
             for operand, value, source in zip(
@@ -110,11 +120,13 @@ class LlrStore(wiring.Component):
                 m.d.comb += operand.eq(flop(m, Mux(forward, value, fetched)))
         return m
 
-    def _ram(self, m: Module, value: Value, write_row: Value, enable: Value, row: Value) -> Value:
+    def _ram(
+        self, m: Module, name: str, value: Value, write_row: Value, enable: Value, row: Value
+    ) -> Value:
         # In LUTs, the RAMs of a list would outweigh its lanes.
         style = {"ram_style": "block"} if self._build.list_size > 1 else {}
         ram = memory.Memory(shape=len(value), depth=store_depth(self._build), init=[], attrs=style)
-        m.submodules += ram
+        m.submodules[name] = ram
         writer = ram.write_port()
         reader = ram.read_port(transparent_for=[writer])
         m.d.comb += [writer.addr.eq(write_row), writer.data.eq(value), writer.en.eq(enable)]

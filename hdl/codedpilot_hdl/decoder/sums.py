@@ -1,12 +1,11 @@
 """Partial sums: the codewords of the left siblings on the way to the current leaf."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..parts.logic import delay, flop, log2, select, wire, within
+from ..parts.types import View
 from .build import DecoderBuild
 from .sequencer import step_layout
 
@@ -22,6 +21,11 @@ class PartialSums(wiring.Component):
     one that executes now. `decided` holds a codeword, in its low bits, in the cycle after.
     """
 
+    step: View
+    codeword: Signal
+    decided: Signal
+    left_bits: Signal
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         super().__init__(
@@ -33,7 +37,7 @@ class PartialSums(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         build, step, size = self._build, self.step, self._build.node_size
         lanes, half = build.lanes, build.max_length // 2

@@ -1,20 +1,21 @@
 """The code table: its registers, and the writes that load a code."""
 
-from typing import Any
-
 import numpy as np
 from amaranth import Cat, Module
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import ArrayLike
 
-from codedpilot import InputError
+from codedpilot import Codec, InputError, Link
 from codedpilot.errors import check_choice, check_integer
 from codedpilot.polar.code import as_frozen
+from codedpilot.settings import Settings
 
-from ..bus.registers import BUS, COMMON, Register, Write
+from ..bus.common import COMMON
+from ..bus.registers import BUS, Bus, Register, Write
 from ..parts.crc import CRC_LEGEND, CRC_NUMBER_BITS, CRC_NUMBERS
 from ..parts.logic import flop, log2, select
+from ..parts.types import ReadPort
 from .build import MASK_BITS, MIN_LENGTH, DecoderBuild
 
 CODE_LENGTH = Register(
@@ -69,6 +70,28 @@ def code_writes(
     return [*writes, (CODE_LENGTH.address(slot), mask.size)]
 
 
+def settings_writes(build: DecoderBuild, slot: int, settings: Settings) -> list[Write]:
+    """A code's mother code, or a link's data code with its pilot code in the next slot."""
+    if isinstance(settings, Link):
+        link, pilot = settings, settings.pilot_code
+        writes = code_writes(build, slot, link.data_code.frozen, link.crc, link.receiver.adaptive)
+        return writes + (code_writes(build, slot + 1, pilot.frozen) if pilot else [])
+    if settings.chain.checks.any():
+        raise InputError(
+            f"{settings.summary} has parity-check bits, which no frozen set describes: use the "
+            "nr-decoder core"
+        )
+    crc = checked_crc(settings)
+    return code_writes(
+        build, slot, settings.chain.code.frozen, crc, bool(crc and settings.adaptive)
+    )
+
+
+def checked_crc(codec: Codec) -> str | None:
+    """A code's CRC, unless it is interleaved: this core checks only one that comes last."""
+    return codec.crc if (np.diff(codec.chain.order) == 1).all() else None
+
+
 def read_port(address_bits: int, data_bits: int) -> wiring.Signature:
     """A synchronous read, from the reader's side."""
     return wiring.Signature({"addr": Out(address_bits), "en": Out(1), "data": In(data_bits)})
@@ -87,12 +110,16 @@ def frozen_port(build: DecoderBuild) -> wiring.Signature:
 class CodeTable(wiring.Component):
     """The length and the frozen set of each slot. Reset leaves them loaded."""
 
+    bus: Bus
+    level: ReadPort
+    frozen: ReadPort
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         ports = {"level": In(level_port(build)), "frozen": In(frozen_port(build))}
         super().__init__({"bus": In(BUS), **ports})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         bus, codes = self.bus, self._build.codes
         words = self._build.max_length // MASK_BITS
@@ -107,7 +134,7 @@ class CodeTable(wiring.Component):
             ("level", at_length, slot, level),
             ("frozen", at_frozen, Cat(CODE_FROZEN.word(bus, words), slot), bus.write_data),
         ):
-            m.submodules[name] = ram = memory.Memory(
+            m.submodules[f"{name}_ram"] = ram = memory.Memory(
                 shape=len(value), depth=1 << len(address), init=[]
             )
             write, read, port = ram.write_port(), ram.read_port(), getattr(self, name)

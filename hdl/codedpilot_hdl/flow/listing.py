@@ -1,15 +1,15 @@
 """The register map as a C header and as a Markdown table."""
 
 from ..bus.registers import Register
-from ..cores import CORES
+from ..registry import core_classes
 
 
 def register_map() -> dict[Register, list[str]]:
     """Every register in order of address, with the cores that have it."""
     owners: dict[Register, list[str]] = {}
-    for name, (core, _) in CORES.items():
+    for core in core_classes():
         for register in core.registers:
-            owners.setdefault(register, []).append(name)
+            owners.setdefault(register, []).append(core.name)
     return dict(sorted(owners.items(), key=lambda item: item[0].offset))
 
 

@@ -6,13 +6,13 @@ import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from codedpilot.errors import check_integer, check_number
 from codedpilot.files import output_directory
 
 from ..board.clocks import nearest_clock
 from ..board.top import BoardTop
+from ..core import Core
 from .catalogue import Board
 from .families import Family, family_of
 from .tools import run_tool
@@ -28,7 +28,7 @@ class Report:
 
     core: str
     board: str
-    build: dict[str, Any]
+    build: dict[str, object]
     seed: int
     clock_mhz: float
     fmax_mhz: float
@@ -42,7 +42,7 @@ class Report:
 
 
 def synthesize(
-    core: Any,
+    core: Core,
     board: Board,
     directory: Path,
     clock_mhz: float | None = None,

@@ -4,21 +4,37 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from amaranth.back import verilog
+from amaranth.lib import wiring
 
 from codedpilot import InputError
 
-# The reserved words of Verilog and SystemVerilog that one might take for a module's name.
+# The reserved words of Verilog and SystemVerilog (IEEE 1800-2017, annex B), and then those that
+# Icarus and Verilator add.
 _KEYWORDS = """
-    alias always and assert assign begin bind bit buf byte case cell checker class config const
-    context cover default design disable do edge else end endmodule enum event expect export extern
-    final for force fork function generate global if import initial inout input instance int integer
-    interface join large let library local logic medium module nand negedge new nor not null or
-    output package packed parameter posedge primitive priority program property real ref reg release
-    repeat sequence signed small soft static string strong struct table task this time tran tri type
-    union unique unsigned use var virtual void wait weak while wire with xnor xor
+    accept_on alias always always_comb always_ff always_latch and assert assign assume automatic
+    before begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle
+    checker class clocking cmos config const constraint context continue cover covergroup coverpoint
+    cross deassign default defparam design disable dist do edge else end endcase endchecker endclass
+    endclocking endconfig endfunction endgenerate endgroup endinterface endmodule endpackage
+    endprimitive endprogram endproperty endsequence endspecify endtable endtask enum event
+    eventually expect export extends extern final first_match for force foreach forever fork
+    forkjoin function generate genvar global highz0 highz1 if iff ifnone ignore_bins illegal_bins
+    implements implies import incdir include initial inout input inside instance int integer
+    interconnect interface intersect join join_any join_none large let liblist library local
+    localparam logic longint macromodule matches medium modport module nand negedge nettype new
+    nexttime nmos nor noshowcancelled not notif0 notif1 null or output package packed parameter pmos
+    posedge primitive priority program property protected pull0 pull1 pulldown pullup
+    pulsestyle_ondetect pulsestyle_onevent pure rand randc randcase randsequence rcmos real realtime
+    ref reg reject_on release repeat restrict return rnmos rpmos rtran rtranif0 rtranif1 s_always
+    s_eventually s_nexttime s_until s_until_with scalared sequence shortint shortreal showcancelled
+    signed small soft solve specify specparam static string strong strong0 strong1 struct super
+    supply0 supply1 sync_accept_on sync_reject_on table tagged task this throughout time
+    timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trireg type typedef union
+    unique unique0 unsigned until until_with untyped use uwire var vectored virtual void wait
+    wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
+    bool wone wreal mailbox process randomize semaphore std
 """
 
 
@@ -46,7 +62,13 @@ def builtin_yosys() -> Iterator[None]:
             os.environ[name] = before
 
 
-def to_verilog(top: Any, name: str) -> str:
-    """The text of a component. It holds no source paths, so it is the same on every machine."""
+def to_verilog(top: wiring.Component, name: str) -> str:
+    """The text of a component. It holds no source paths, so it is the same on every machine.
+
+    An inner module is named by its path, as in `NAME__core__intake__framer`.
+    """
     with builtin_yosys():
-        return verilog.convert(top, name=name, emit_src=False, strip_internal_attrs=True)
+        text = verilog.convert(top, name=name, emit_src=False, strip_internal_attrs=True)
+    # Amaranth joins the path with dots, which only an escaped identifier may hold.
+    path = rf"(?m)^(module | *)\\({re.escape(name)}(?:\.\w+)+) "
+    return re.sub(path, lambda found: found[1] + found[2].replace(".", "__"), text)

@@ -1,24 +1,25 @@
 """The largest link that a receiver or transmitter is built for."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from amaranth import signed
 from amaranth.lib import data
 
-from codedpilot import Arithmetic, InputError, Link
+from codedpilot import InputError, Link
 from codedpilot.errors import check_integer, check_power_of_two
 from codedpilot.link.settings import MAX_PILOT_SYMBOLS, MAX_SYMBOLS
 from codedpilot.nr.construction import MAX_CODED_BITS
 from codedpilot.polar.tree import MAX_LENGTH
+from codedpilot.stages.formats import Sizes
 
+from ..core import Build
 from ..parts.logic import log2
 
 
 @dataclass(frozen=True, kw_only=True)
-class LinkBuild:
+class LinkBuild(Build):
     """Limits that size the tables and buffers. Only `arithmetic` changes any output bit."""
 
-    arithmetic: Arithmetic = field(default_factory=Arithmetic)
     #: Slots in the link table.
     links: int = 4
     max_symbols: int = 1024
@@ -52,6 +53,10 @@ class LinkBuild:
         ):
             if needed > (limit := getattr(self, name)):
                 raise InputError(f"the link needs {needed}, but the build has {name} = {limit}")
+
+    @property
+    def sizes(self) -> Sizes:
+        return Sizes(self.arithmetic, self.max_bits_per_symbol)
 
     @property
     def slot_bits(self) -> int:

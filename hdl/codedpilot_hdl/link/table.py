@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from amaranth import Const, Value
 
 from codedpilot import Link
 from codedpilot.errors import check_integer
@@ -11,7 +12,8 @@ from codedpilot.link.pilot import known_pilot
 from codedpilot.polar.code import Code
 
 from ..bus.registers import Register, Write
-from ..parts.crc import CRC_LEGEND, CRC_NUMBERS
+from ..bus.tables import Tables
+from ..parts.crc import CRC_LEGEND, CRC_NUMBER_BITS, CRC_NUMBERS, REMAINDER_BITS, advance_crc
 from ..parts.logic import log2
 from .build import LinkBuild
 
@@ -33,7 +35,7 @@ LONG_BLOCKS = _setting(4, "LONG_BLOCKS", "How many leading blocks have one more.
 AXIS_BITS = _setting(5, "AXIS_BITS", "Half the bits of a data symbol, less one.")
 MESSAGE_BITS = _setting(6, "MESSAGE_BITS", "Message bits, less one.")
 PILOT_BITS = _setting(7, "PILOT_BITS", "Message bits in each pilot code; 0 for the baseline.")
-CRC = _setting(8, "CRC", f"{CRC_LEGEND}.")
+CRC = _setting(8, "CRC", f"Bits 2 to 0: {CRC_LEGEND}. Bit 3: whitening.")
 CODED_BITS = _setting(9, "CODED_BITS", "Coded data bits, less one.")
 PILOT_LEVEL = _setting(10, "PILOT_LEVEL", "log2 of the pilot code's length.")
 DATA_LEVEL = _setting(11, "DATA_LEVEL", "log2 of the data code's length.")
@@ -52,9 +54,9 @@ STEEP = _setting(21, "STEEP", f"The slope of soft decisions, less one. {_REFINED
 INVERSE_STEP = _setting(22, "INVERSE_STEP", f"2^13 / a. {_REFINED}")
 PILOT_ENERGY = _setting(23, "PILOT_ENERGY", f"pilot_symbols / a^2. {_REFINED}")
 
-_POSITIONS = "Bits 9 to 0 of word w: the codeword bit that is sent w-th."
+_POSITIONS = "Bits 9 to 0 of word w: the codeword bit that is sent w-th. Bit 10 inverts it."
 _INDICES = "Word w: the index in u of information bit w."
-PILOT_POSITIONS = _table(0x30000, "PILOT_POSITIONS", 256, f"{_POSITIONS} Bit 10 inverts it.")
+PILOT_POSITIONS = _table(0x30000, "PILOT_POSITIONS", 256, _POSITIONS)
 PILOT_INDICES = _table(0x34000, "PILOT_INDICES", 256, f"{_INDICES} The rotation bits count.")
 DATA_INDICES = _table(0x40000, "DATA_INDICES", 1024, _INDICES)
 DATA_POSITIONS = _table(0x80000, "DATA_POSITIONS", 8192, _POSITIONS)
@@ -72,11 +74,25 @@ OF_RECEIVER = (
 OF_REFINEMENT = (HYPOTHESES, PASSES, STEEP, INVERSE_STEP, PILOT_ENERGY)
 
 
+def crc_number(tables: Tables, slot: Value) -> Value:
+    return tables.setting(CRC, CRC_NUMBER_BITS + 1, slot)[:-1]
+
+
+def whitening(tables: Tables, slot: Value) -> Value:
+    return tables.setting(CRC, CRC_NUMBER_BITS + 1, slot)[-1]
+
+
+def crc_start(tables: Tables, slot: Value) -> Value:
+    """The CRC's remainder before the message. With whitening it covers a 1 that is not sent."""
+    return advance_crc(crc_number(tables, slot), Const(0, REMAINDER_BITS), whitening(tables, slot))
+
+
 def pilot_code_of(link: Link) -> Code:
     """The cores treat the baseline's pilots as a code of no bits, inverted where they are 1."""
     if link.pilot_code:
         return link.pilot_code
-    return Code(np.ones(4, bool), np.zeros(2 * link.pilot_symbols, np.int64), np.zeros(4, bool))
+    known = known_pilot(link.pilot_symbols).astype(bool)
+    return Code(np.ones(4, bool), np.zeros(known.size, np.int64), np.zeros(4, bool), known)
 
 
 def link_writes(
@@ -100,7 +116,6 @@ def link_writes(
 
 def _values(link: Link) -> dict[Register, int | np.ndarray]:
     pilot, data, fixed = pilot_code_of(link), link.data_code, constants(link)
-    inverted = 0 if link.pilot_code else known_pilot(link.pilot_symbols).astype(np.int64)
     return {
         BLOCKS: link.blocks - 1,
         PILOT_SYMBOLS: link.pilot_symbols - 1,
@@ -109,7 +124,7 @@ def _values(link: Link) -> dict[Register, int | np.ndarray]:
         AXIS_BITS: link.constellation.bits_per_axis - 1,
         MESSAGE_BITS: link.message_bits - 1,
         PILOT_BITS: link.pilot_bits,
-        CRC: CRC_NUMBERS[link.crc],
+        CRC: CRC_NUMBERS[link.crc] | link.whitening << CRC_NUMBER_BITS,
         CODED_BITS: data.coded_bits - 1,
         PILOT_LEVEL: log2(pilot.length),
         DATA_LEVEL: log2(data.length),
@@ -125,8 +140,8 @@ def _values(link: Link) -> dict[Register, int | np.ndarray]:
         STEEP: link.decision_slope - 1,
         INVERSE_STEP: fixed.inverse_step,
         PILOT_ENERGY: fixed.pilot_energy,
-        PILOT_POSITIONS: pilot.positions | inverted << INVERT_BIT,
+        PILOT_POSITIONS: pilot.positions + (1 << INVERT_BIT) * pilot.inverted,
         PILOT_INDICES: pilot.information_indices,
         DATA_INDICES: data.information_indices,
-        DATA_POSITIONS: data.positions,
+        DATA_POSITIONS: data.positions + (1 << INVERT_BIT) * data.inverted,
     }

@@ -1,13 +1,12 @@
 """Between bytes and runs of bits. The first bit is always the lowest."""
 
-from typing import Any
-
-from amaranth import Module, Mux, ShapeLike, Signal
+from amaranth import Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from .logic import wire
 from .streams import frames, has_space
+from .types import ShapeLike, Stream
 
 #: Up to 8 bits; those above `count` are 0.
 PIECE = data.StructLayout({"bits": 8, "count": range(9)})
@@ -20,10 +19,13 @@ class BitPacker(wiring.Component):
     the frame say whether it is the last.
     """
 
+    i: Stream
+    o: Stream
+
     def __init__(self, user_shape: ShapeLike) -> None:
         super().__init__({"i": In(frames(PIECE, user_shape)), "o": Out(frames(8, user_shape))})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         piece, out = self.i.payload, self.o.payload
         held, filled, flushing = Signal(8), Signal(range(9)), Signal()
@@ -55,12 +57,16 @@ class BitUnpacker(wiring.Component):
     `last_index` and `user` are taken with the first byte.
     """
 
+    i: Stream
+    o: Stream
+    last_index: Signal
+
     def __init__(self, index_bits: int, user_shape: ShapeLike) -> None:
         bit = data.StructLayout({"bit": 1, "misframed": 1})
         streams = {"i": In(frames(8, user_shape)), "o": Out(frames(bit, user_shape))}
         super().__init__({**streams, "last_index": In(index_bits)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         beat, out = self.i.payload, self.o.payload
         byte, place, left = Signal(8), Signal(3), Signal.like(self.last_index)

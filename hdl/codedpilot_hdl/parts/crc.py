@@ -4,7 +4,7 @@ from amaranth import Cat, Value
 
 from codedpilot.crc import CRCS, Crc
 
-from .logic import select
+from .logic import bits_of, select
 
 REMAINDER_BITS = max(crc.bits for crc in CRCS.values())
 #: The number that stands for each CRC in a register; 0 is none.
@@ -26,7 +26,7 @@ def advance_crc(number: Value, remainder: Value, bits: Value) -> Value:
 
 def _advance(crc: Crc, remainder: Value, bits: Value) -> Value:
     # Each bit of the state is tracked as the set of inputs whose XOR it is.
-    inputs = [*remainder[: crc.bits], *bits]
+    inputs = [*remainder[: crc.bits], *bits_of(bits)]
     state = [frozenset([i]) for i in range(crc.bits)]
     for index in range(crc.bits, len(inputs)):
         feedback, shifted = state[0] ^ {index}, [*state[1:], frozenset()]

@@ -2,9 +2,13 @@
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar, cast, overload
 
-from amaranth import Cat, Const, Module, Mux, ShapeLike, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import ValueCastable
+from amaranth.lib import data
+
+from .types import ShapeLike, ValueLike, View
 
 T = TypeVar("T")
 
@@ -22,20 +26,24 @@ def fold(combine: Callable[[T, T], T], items: Iterable[T]) -> T:
     return row[0]
 
 
-def select(choices: Iterable[tuple[Value, Any]]) -> Value:
+def bits_of(value: Value) -> list[Value]:
+    return [value[i] for i in range(len(value))]
+
+
+def select(choices: Iterable[tuple[ValueLike, ValueLike]]) -> Value:
     """The value whose condition holds, or 0. At most one may."""
     return fold(operator.or_, [Const(0), *(Mux(when, value, 0) for when, value in choices)])
 
 
-def lookup(index: Value, values: Sequence[Any]) -> Value:
+def lookup(index: Value, values: Sequence[ValueLike]) -> Value:
     """`values[index]`, or 0 beyond the end."""
     return select((index == i, value) for i, value in enumerate(values))
 
 
-def follow(entries: Iterable[Any], pointer: Value) -> Value:
+def follow(entries: Iterable[ValueLike], pointer: Value) -> Value:
     """`entries[pointer]` as a tree of multiplexers, for a pointer that is known to be in range."""
     row = [Value.cast(entry) for entry in entries]
-    for bit in pointer:
+    for bit in bits_of(pointer):
         pairs = [Mux(bit, high, low) for low, high in zip(row[0::2], row[1::2], strict=False)]
         row = pairs + row[2 * len(pairs) :]
     return row[0]
@@ -52,26 +60,51 @@ def within(index: int, offset: Value) -> Value:
 
 
 def polar_transform(bits: Value) -> Value:
-    result = list(bits)
+    result = bits_of(bits)
     for level in range(log2(len(result))):
         span = 1 << level
         result = [bit if i & span else bit ^ result[i + span] for i, bit in enumerate(result)]
     return Cat(result)
 
 
-def wire(m: Module, value: Any, shape: ShapeLike | None = None) -> Any:
+def record(layout: data.Layout, reset_less: bool = False, name: str | None = None) -> View:
+    """A signal with fields or elements."""
+    return cast(View, Signal(layout, reset_less=reset_less, name=name, src_loc_at=1))
+
+
+@overload
+def wire(m: Module, value: ValueLike, shape: data.Layout) -> View: ...  # type: ignore[overload-overlap]
+@overload
+def wire(m: Module, value: View) -> View: ...
+@overload
+def wire(m: Module, value: Value, shape: ShapeLike | None = None) -> Signal: ...
+def wire(m: Module, value: ValueLike, shape: ShapeLike | None = None) -> Signal | View:
     """Name a value, so that its logic is described once however often it is used."""
-    signal = Signal(value.shape() if shape is None else shape, src_loc_at=1)
+    signal = Signal(_shape_of(value) if shape is None else shape, src_loc_at=1)
     m.d.comb += signal.eq(value)
     return signal
 
 
-def flop(m: Module, value: Any, shape: ShapeLike | None = None, enable: Any = 1) -> Any:
+@overload
+def flop(m: Module, value: ValueLike, shape: data.Layout, enable: ValueLike = 1) -> View: ...  # type: ignore[overload-overlap]
+@overload
+def flop(m: Module, value: View, *, enable: ValueLike = 1) -> View: ...
+@overload
+def flop(
+    m: Module, value: Value, shape: ShapeLike | None = None, enable: ValueLike = 1
+) -> Signal: ...
+def flop(
+    m: Module, value: ValueLike, shape: ShapeLike | None = None, enable: ValueLike = 1
+) -> Signal | View:
     """A value one cycle later. Data needs no reset, and leaving it out saves routing."""
-    signal = Signal(value.shape() if shape is None else shape, reset_less=True, src_loc_at=1)
+    signal = Signal(_shape_of(value) if shape is None else shape, reset_less=True, src_loc_at=1)
     with m.If(enable):
         m.d.sync += signal.eq(value)
     return signal
+
+
+def _shape_of(value: ValueLike) -> ShapeLike:
+    return (value if isinstance(value, ValueCastable) else Value.cast(value)).shape()
 
 
 def delay(m: Module, flag: Value, cycles: int = 1) -> Value:

@@ -1,29 +1,31 @@
 """Arithmetic on a stream, written as a straight line of steps."""
 
-from typing import Any
+from typing import cast
 
-from amaranth import Module, Mux, ShapeLike, Signal, Value
+from amaranth import Module, Mux, Signal, Value
 
+from .joints import feed
 from .logic import flop
-from .streams import Skid, feed
+from .streams import Skid
+from .types import Carried, ShapeLike, Stream, ValueLike, View
 
 
 class Pipeline:
-    """Registers between a source and a sink of frames. All steps stall together.
+    """Flops between a source and a sink of frames. All steps stall together.
 
     `valid`, `last` and `user` are those of the beat at the current step, and follow it along.
     """
 
-    def __init__(self, m: Module, source: Any, sink: Any) -> None:
+    def __init__(self, m: Module, source: Stream, sink: Stream, name: str = "exit") -> None:
         self._m, self._source = m, source
-        self._exit = Skid(sink.payload.shape())  # so that `enable` comes straight from a register
-        m.submodules += self._exit
+        # So that `enable` comes straight from a flop.
+        m.submodules[f"{name}_skid"] = self._exit = Skid(sink.payload.shape())
         feed(m, self._exit.o, sink)
         self.enable: Value = self._exit.i.ready
         self.valid: Value = source.valid
         self.last: Value = source.payload.last
-        self.user: Any = source.payload.user
-        self._takes: Any = 1
+        self.user: View = source.payload.user
+        self._takes: ValueLike = 1
 
     def repeat(self, last_index: Value) -> Value:
         """Turn each input beat into beats 0 to `last_index`, and return the index. Comes first."""
@@ -34,18 +36,17 @@ class Pipeline:
         self.last = self.last & self._takes
         return index
 
-    def step(self, *values: Any) -> list[Any]:
+    def step(self, *values: Value | View) -> list[Carried]:
         """Go on by one cycle, and return the values as they are there."""
         valid = Signal()
         with self._m.If(self.enable):
             self._m.d.sync += valid.eq(self.valid)
         self.valid = valid
-        self.last, self.user, *later = (
-            flop(self._m, value, enable=self.enable) for value in (self.last, self.user, *values)
-        )
-        return later
+        self.last = flop(self._m, self.last, enable=self.enable)
+        self.user = flop(self._m, self.user, enable=self.enable)
+        return [cast(Carried, flop(self._m, value, enable=self.enable)) for value in values]
 
-    def previous(self, value: Any, init: int = 0) -> Signal:
+    def previous(self, value: Value, init: int = 0) -> Signal:
         """The value that the beat before this one had here."""
         kept = Signal(value.shape(), init=init)
         with self._m.If(self.enable & self.valid):
@@ -63,7 +64,7 @@ class Pipeline:
         """Drop the beats for which `condition` is false."""
         self.valid = self.valid & condition
 
-    def finish(self, **fields: Any) -> None:
+    def finish(self, **fields: ValueLike) -> None:
         out = self._exit.i
         self._m.d.comb += [
             self._source.ready.eq(self.enable & self._takes),

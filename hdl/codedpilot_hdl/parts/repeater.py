@@ -1,14 +1,14 @@
 """A queue that can send a run of beats again."""
 
 from collections.abc import Callable
-from typing import Any
 
-from amaranth import Module, Mux, ShapeLike, Signal, Value
-from amaranth.lib import memory, stream, wiring
+from amaranth import Module, Mux, Signal, Value
+from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from .logic import log2
-from .streams import has_space, moves
+from .streams import beats, has_space, moves
+from .types import ShapeLike, Stream, View
 
 
 class Repeater(wiring.Component):
@@ -18,12 +18,16 @@ class Repeater(wiring.Component):
     follows each run.
     """
 
-    def __init__(self, shape: ShapeLike, depth: int, ends: Callable[[Any], Value]) -> None:
-        self._shape, self._depth, self._ends = shape, depth, ends
-        beats = stream.Signature(shape)
-        super().__init__({"i": In(beats), "o": Out(beats), "again": In(1)})
+    i: Stream
+    o: Stream
+    again: Signal
 
-    def elaborate(self, platform: Any) -> Module:
+    def __init__(self, shape: ShapeLike, depth: int, ends: Callable[[View], Value]) -> None:
+        self._shape, self._depth, self._ends = shape, depth, ends
+        runs = beats(shape)
+        super().__init__({"i": In(runs), "o": Out(runs), "again": In(1)})
+
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.ram = ram = memory.Memory(shape=self._shape, depth=self._depth, init=[])
         writer, reader = ram.write_port(), ram.read_port()

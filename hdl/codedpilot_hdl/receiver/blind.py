@@ -1,13 +1,12 @@
 """The stages of `fixed.blind`. A frame is the pilot segment of one block."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Value, signed
 
 from codedpilot.fixed.constants import FRACTION_BITS
+from codedpilot.stages import blind
 
 from ..link import table
-from ..link.build import LinkBuild, complex_word
+from ..link.build import LinkBuild
 from ..link.stage import Stage
 from ..parts.logic import bit_length, log2
 from ..parts.pipeline import Pipeline
@@ -15,29 +14,17 @@ from ..parts.words import round_shift, scale_to_llr, shift_to_fit
 from .cordic import cordic
 
 
-def radius_bits(build: LinkBuild) -> int:
-    """One pass through the CORDIC grows a sample by √2 × 1.647: unsigned, one bit more."""
-    return build.arithmetic.cordic_bits - 2
-
-
-def _polar(build: LinkBuild) -> dict[str, Any]:
-    return {"radius": radius_bits(build), "angle": signed(build.arithmetic.angle_bits)}
-
-
 def _widen(stage: Stage) -> list[Value]:
     sample = stage.i.payload.data.sample
     return [part.shift_left(stage.arithmetic.cordic_guard_bits) for part in (sample.i, sample.q)]
 
 
-class ToPolar(Stage):
+class ToPolar(Stage[LinkBuild]):
     """The radius and the angle of each pilot."""
 
-    def __init__(self, build: LinkBuild) -> None:
-        super().__init__(
-            build, {"sample": complex_word(build.arithmetic.sample_bits)}, _polar(build)
-        )
+    declared = blind.TO_POLAR
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         p = Pipeline(m, self.i, self.o)
         x, y = _widen(self)
@@ -46,13 +33,12 @@ class ToPolar(Stage):
         return m
 
 
-class MagnitudeEstimator(Stage):
+class Magnitude(Stage[LinkBuild]):
     """The mean radius of a block, as one beat."""
 
-    def __init__(self, build: LinkBuild) -> None:
-        super().__init__(build, _polar(build), {"magnitude": radius_bits(build)})
+    declared = blind.MAGNITUDE
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, tables = self.begin()
         p = Pipeline(m, self.i, self.o)
         radius = self.i.payload.data.radius
@@ -64,13 +50,12 @@ class MagnitudeEstimator(Stage):
         return m
 
 
-class Vvpe(Stage):
+class Vvpe(Stage[LinkBuild]):
     """The phase of a block, as one beat: a quarter of the angle of -Σ radius·e^(j·4·angle)."""
 
-    def __init__(self, build: LinkBuild) -> None:
-        super().__init__(build, _polar(build), {"phase": signed(build.arithmetic.angle_bits)})
+    declared = blind.VVPE
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, tables = self.begin()
         p = Pipeline(m, self.i, self.o)
         pilot, growth = self.i.payload.data, log2(self.build.max_pilot_symbols)
@@ -86,37 +71,26 @@ class Vvpe(Stage):
         return m
 
 
-class Derotator(Stage):
+class Derotator(Stage[LinkBuild]):
     """Turns each pilot back by its block's phase."""
 
-    def __init__(self, build: LinkBuild) -> None:
-        arithmetic = build.arithmetic
-        takes = {
-            "sample": complex_word(arithmetic.sample_bits),
-            "phase": signed(arithmetic.angle_bits),
-        }
-        super().__init__(build, takes, {"derotated": complex_word(arithmetic.cordic_bits)})
+    declared = blind.DEROTATOR
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         p = Pipeline(m, self.i, self.o)
         x, y, angle = p.step(*_widen(self), -self.i.payload.data.phase)
-        x, y, _ = cordic(m, p, self.arithmetic, x, y, angle, vectoring=False)
-        p.finish(derotated=Cat(x, y))
+        *turned, _ = cordic(m, p, self.arithmetic, x, y, angle, vectoring=False)
+        p.finish(derotated=Cat(turned))
         return m
 
 
-class PilotDemapper(Stage):
+class PilotDemapper(Stage[LinkBuild]):
     """The two LLRs of each derotated pilot, one in each cycle."""
 
-    def __init__(self, build: LinkBuild) -> None:
-        takes = {
-            "derotated": complex_word(build.arithmetic.cordic_bits),
-            "magnitude": radius_bits(build),
-        }
-        super().__init__(build, takes, {"llr": signed(build.arithmetic.llr_bits)})
+    declared = blind.PILOT_DEMAPPER
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, tables = self.begin()
         p = Pipeline(m, self.i, self.o)
         pilot, bits = self.i.payload.data, self.arithmetic.llr_bits

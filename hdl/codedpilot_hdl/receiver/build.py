@@ -1,12 +1,15 @@
 """What is fixed when a receiver is built."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 from amaranth.lib import data
 
-from codedpilot import InputError, Link
+from codedpilot import InputError, Link, Receiver
+from codedpilot.stages.formats import Sizes
 
-from ..decoder.build import DecoderBuild, Refusal
+from ..bus.common import Refusal
+from ..decoder.build import DecoderBuild
 from ..link.build import LinkBuild, complex_word
 
 #: Packets inside the receiver at once. Every queue of per-block results has room for all of them,
@@ -42,6 +45,10 @@ class ReceiverBuild(LinkBuild):
         )
 
     @property
+    def sizes(self) -> Sizes:
+        return super().sizes._replace(llrs_per_beat=self.decoder.beat)
+
+    @property
     def blocks_in_flight(self) -> int:
         return PACKETS_IN_FLIGHT * self.max_blocks
 
@@ -58,6 +65,19 @@ class ReceiverBuild(LinkBuild):
         )
         return data.StructLayout(
             {"refusal": Refusal, "crc_ok": 1, "blocks": data.ArrayLayout(block, self.max_blocks)}
+        )
+
+    def receiver(self, rng: np.random.Generator | None) -> Receiver:
+        """One that uses all that the build has, or with `rng` any that it takes."""
+        adaptive = bool(self.adaptive and (rng is None or rng.random() < 0.8))
+        plain = Receiver(list_size=self.list_size, adaptive=adaptive)
+        if not self.refined or (rng and rng.random() < 0.1):
+            return plain
+        if rng is None:
+            return replace(plain, algorithm="refined")
+        hypotheses, passes = 1 << int(rng.integers(4)), int(rng.integers(8))
+        return replace(
+            plain, algorithm="refined", phase_hypotheses=hypotheses, decision_passes=passes
         )
 
     def check_link(self, link: Link) -> None:

@@ -1,7 +1,5 @@
 """`fixed.cordic` as a pipeline: a result in each cycle, after cordic_iterations + 1."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Value, signed
 
 from codedpilot import Arithmetic
@@ -9,16 +7,21 @@ from codedpilot.fixed.constants import arctangents
 
 from ..parts.logic import wire
 from ..parts.pipeline import Pipeline
+from ..parts.types import ValueLike
 from ..parts.words import negate_if
 
 
 def cordic(
-    m: Module, p: Pipeline, arithmetic: Arithmetic, x: Any, y: Any, angle: Any, vectoring: bool
+    m: Module,
+    p: Pipeline,
+    arithmetic: Arithmetic,
+    x: Value,
+    y: ValueLike,
+    angle: ValueLike,
+    vectoring: bool,
 ) -> tuple[Value, Value, Value]:
     part, turn = signed(arithmetic.cordic_bits), signed(arithmetic.angle_bits)
-    x, y, angle = (
-        wire(m, Value.cast(v), shape) for v, shape in ((x, part), (y, part), (angle, turn))
-    )
+    x, y, angle = wire(m, x, part), wire(m, Value.cast(y), part), wire(m, Value.cast(angle), turn)
 
     def add_or_subtract(a: Value, subtract: Value, b: Value) -> Value:
         # One carry chain: the carry comes in through a column below the lowest bit.

@@ -1,51 +1,41 @@
 """`fixed.demapper.demap`."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Value, signed
 
+from codedpilot.stages import coherent
+
 from ..link import table
-from ..link.build import complex_word
 from ..link.stage import Stage
 from ..parts.logic import wire
 from ..parts.pipeline import Pipeline
+from ..parts.types import Carried
 from ..parts.words import negate_if, scale_to_llr
 from .build import ReceiverBuild
-from .estimator import SHIFT_BITS
 
 
-class Demapper(Stage):
+class Demapper(Stage[ReceiverBuild]):
     """The max-log LLRs of each data symbol, one in each cycle. A frame is one packet."""
 
-    def __init__(self, build: ReceiverBuild) -> None:
-        arithmetic, self._bits = build.arithmetic, build.product_bits
-        self._depth = build.max_bits_per_symbol // 2
-        takes = {
-            "sample": complex_word(arithmetic.sample_bits),
-            "estimate": complex_word(arithmetic.estimate_bits),
-            "spacing": self._bits - 1,
-            "shift": SHIFT_BITS,
-        }
-        super().__init__(build, takes, {"llr": signed(arithmetic.llr_bits)})
+    declared = coherent.DEMAPPER
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, tables = self.begin()
         p = Pipeline(m, self.i, self.o)
         symbol = self.i.payload.data
-        top = tables.setting(table.AXIS_BITS, 2, p.user.slot)
-        index = p.repeat(Cat(1, top))
-        y, h, on_q = symbol.sample, symbol.estimate, index[0]
+        axis_bits = tables.setting(table.AXIS_BITS, 2, p.user.slot)
+        index = p.repeat(Cat(1, axis_bits))
+        y, on_q = symbol.sample, index[0]
 
         # The bit at `level` has 2^(top - level) points on each side of its boundary.
         a, b, h, *rest = p.step(
-            Mux(on_q, y.q, y.i), Mux(on_q, -y.i, y.q)[: len(y.i)].as_signed(), h,
-            index[1:], top, symbol.spacing, symbol.shift,
+            Mux(on_q, y.q, y.i), Mux(on_q, -y.i, y.q)[: len(y.i)].as_signed(),
+            symbol.estimate, index[1:], axis_bits, symbol.spacing, symbol.shift,
         )  # fmt: skip
         a, b, *rest = p.step(a * h.i, b * h.q, *rest)
-        z, level, top, d, shift = p.step(wire(m, a + b, signed(self._bits)), *rest)
-        for fold in range(1, self._depth):
-            reach = (d << (top - fold + 1)[:2])[: self._bits - 1]
-            z, reach, level, top, d, shift = p.step(z, reach, level, top, d, shift)
+        z, level, top, d, shift = p.step(wire(m, a + b, signed(self.build.product_bits)), *rest)
+        for fold in range(1, self.build.max_bits_per_symbol // 2):
+            doubled = (d << (top - fold + 1)[:2])[: self.build.product_bits - 1]
+            z, reach, level, top, d, shift = p.step(z, doubled, level, top, d, shift)
             folded = wire(m, reach + negate_if(~z[-1], z), z.shape())
             z, level, top, d, shift = p.step(Mux(level >= fold, folded, z), level, top, d, shift)
 
@@ -56,9 +46,12 @@ class Demapper(Stage):
 
     def _slopes(
         self, m: Module, p: Pipeline, z: Value, doublings: Value, d: Value, shift: Value
-    ) -> tuple[Value, Value, Value]:
+    ) -> tuple[Carried, Carried, Carried]:
         """Σ max(|z| - 2kd, 0) over k below 2^doublings; then the sign of z, and `shift`."""
-        width, points = self._bits - 1, range(1, 1 << self._depth - 1)
+        width, points = (
+            self.build.product_bits - 1,
+            range(1, 1 << self.build.max_bits_per_symbol // 2 - 1),
+        )
         # 2kd as shifts and one addition: a multiplier would be wasted on such small constants.
         multiples = {1: d, 2: d << 1, 3: d + (d << 1), 4: d << 2, 5: d + (d << 2), 7: (d << 3) - d}
         multiples[6] = multiples[3] << 1

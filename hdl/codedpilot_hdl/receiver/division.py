@@ -4,13 +4,14 @@ A quotient that is too large, as one by 0 is, saturates by itself: every subtrac
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 
+from ..parts.joints import feed
 from ..parts.logic import wire
 from ..parts.pipeline import Pipeline
-from ..parts.streams import moves, project
+from ..parts.streams import moves
+from ..parts.types import Carried, Stream
 
 
 def _try_subtracting(m: Module, rest: Value, divisor: Value) -> tuple[Value, Value]:
@@ -25,8 +26,8 @@ def divide(
     dividends: Sequence[Value],
     divisor: Value,
     bits: int,
-    carried: Sequence[Any],
-) -> tuple[list[Value], list[Any]]:
+    carried: Sequence[Carried],
+) -> tuple[list[Value], list[Carried]]:
     """The quotients after `bits` steps, and the `carried` values as they are there."""
     words, count = list(dividends), len(dividends)
     # Each word is the quotient so far, above what is left of its dividend.
@@ -36,13 +37,13 @@ def divide(
             fits, rest = _try_subtracting(m, word[place:width], divisor)
             words[number] = Cat(word[:place], rest, fits, word[width:])
         divisor, *later = p.step(divisor, *words, *carried)
-        words, carried = later[:count], later[count:]
+        words, carried = [*later[:count]], later[count:]
     return [word[width:] for word in words], list(carried)
 
 
 def divide_slowly(
-    m: Module, source: Any, dividends: Sequence[Value], divisor: Value, bits: int
-) -> tuple[Any, list[Signal]]:
+    m: Module, source: Stream, dividends: Sequence[Value], divisor: Value, bits: int
+) -> tuple[Stream, list[Signal]]:
     """The beats of `source`, each held for `bits` + 1 cycles, and the quotients that go with it."""
     busy, left = Signal(), Signal(range(bits + 1))
     shifted = Signal(len(divisor) + bits - 1, reset_less=True)
@@ -50,7 +51,8 @@ def divide_slowly(
     quotients = [Signal(bits, reset_less=True) for _ in dividends]
     trials = [_try_subtracting(m, rest, shifted) for rest in rests]
 
-    result = project(m, source, source.payload)
+    result = source.signature.create()
+    feed(m, source, result)
     m.d.comb += [result.valid.eq(busy & (left == 0)), source.ready.eq(moves(result))]
     with m.If(~busy):
         m.d.sync += [busy.eq(source.valid), left.eq(bits), shifted.eq(divisor << bits - 1)]

@@ -1,43 +1,34 @@
-"""The stages that size up the channel. A frame is one packet."""
+"""`fixed.estimator`, and the way to it from a pilot's bits."""
 
-from typing import Any
-
-from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth import Cat, Module, Mux, Value, signed
 
 from codedpilot.fixed.constants import (
     FRACTION_BITS,
-    WEIGHT_FRACTION_BITS,
     estimate_shift,
-    power_shift,
 )
+from codedpilot.stages import coherent
 
+from ..bus.tables import Tables
 from ..link import table
-from ..link.build import complex_word
-from ..link.stage import Stage
+from ..link.encoder import PilotLabeller, Reencoder
+from ..link.stage import Stage, add_stage
+from ..parts.joints import accompany, feed
 from ..parts.logic import log2
 from ..parts.pipeline import Pipeline
-from ..parts.words import negate_if, round_shift, saturate, shift_to_fit
+from ..parts.types import Stream
+from ..parts.words import negate_if, round_shift, saturate
 from .build import ReceiverBuild
 
-SHIFT_BITS = 6
 
-
-def _estimates(build: ReceiverBuild) -> dict[str, Any]:
-    bits = build.arithmetic.estimate_bits
-    return {"estimate": complex_word(bits), "noise": bits - 1}
-
-
-class ChannelEstimator(Stage):
-    """`fixed.estimator`: pilots with their re-encoded bits in, a beat for each block out.
+class Estimator(Stage[ReceiverBuild]):
+    """Pilots with their re-encoded bits in, a beat for each block out.
 
     `noise` is complete on the last beat.
     """
 
-    def __init__(self, build: ReceiverBuild) -> None:
-        takes = {"sample": complex_word(build.arithmetic.sample_bits), "label": 2, "block_end": 1}
-        super().__init__(build, takes, _estimates(build))
+    declared = coherent.ESTIMATOR
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, tables = self.begin()
         p = Pipeline(m, self.i, self.o)
         pilot, growth = self.i.payload.data, log2(self.build.max_pilot_symbols)
@@ -68,47 +59,27 @@ class ChannelEstimator(Stage):
         p.keep(end)
         scaled = p.step(sums[0] * gain, sums[1] * gain, spread * noise_gain)
         rounded = p.step(*(round_shift(value, estimate_shift(self.arithmetic)) for value in scaled))
-        i, q, noise = (saturate(value, self.arithmetic.estimate_bits) for value in rounded)
-        p.finish(estimate=Cat(i, q), noise=noise)
+        *estimate, noise = (saturate(value, self.arithmetic.estimate_bits) for value in rounded)
+        p.finish(estimate=Cat(estimate), noise=noise)
         return m
 
 
-class LlrScaler(Stage):
-    """Adds each block's `spacing` to its estimate, and on the last beat the packet's `shift`."""
-
-    def __init__(self, build: ReceiverBuild) -> None:
-        self._spacing_bits = build.product_bits - 1
-        gives = {"spacing": self._spacing_bits, "shift": SHIFT_BITS}
-        super().__init__(
-            build, _estimates(build), {"estimate": _estimates(build)["estimate"], **gives}
-        )
-
-    def elaborate(self, platform: Any) -> Module:
-        m, tables = self.begin()
-        p = Pipeline(m, self.i, self.o)
-        h, noise = p.step(self.i.payload.data.estimate, self.i.payload.data.noise)
-        h, i_squared, q_squared, variance = p.step(h, h.i * h.i, h.q * h.q, noise * noise)
-        h, power, variance, grid_step, weight = p.step(
-            h,
-            (i_squared + q_squared)[: 2 * self.arithmetic.estimate_bits - 1],
-            variance,
-            tables.setting(table.GRID_STEP, FRACTION_BITS, p.user.slot),
-            tables.setting(table.NOISE_WEIGHT, FRACTION_BITS, p.user.slot),
-        )
-        h, spacing, nats = p.step(h, power * grid_step, variance * weight)
-        h, spacing, nats = p.step(
-            h,
-            round_shift(spacing, power_shift(self.arithmetic))[: self._spacing_bits],
-            round_shift(nats, power_shift(self.arithmetic, WEIGHT_FRACTION_BITS)),
-        )
-        # Only the position of the top bit matters, so the shifts are compared, not the values.
-        bits = self.arithmetic.llr_bits
-        h, spacing, own, floor = p.step(
-            h, spacing, shift_to_fit(spacing, bits), shift_to_fit(nats, bits)
-        )
-        least, first = Signal.like(own), p.previous(p.last, init=1)
-        with m.If(p.enable & p.valid & (first | (own < least))):
-            m.d.sync += least.eq(own)
-        h, spacing, floor = p.step(h, spacing, floor)
-        p.finish(estimate=h, spacing=spacing, shift=Mux(least < floor, floor, least))
-        return m
+def correlate(
+    m: Module,
+    tables: Tables,
+    build: ReceiverBuild,
+    pilots: Stream,
+    bits: Stream,
+    last: Value,
+    prefix: str = "",
+) -> Stream:
+    """Encode the `bits` of each pilot again, and estimate the channel from its samples."""
+    reencoder = add_stage(tables, Reencoder(build), prefix)
+    labeller = add_stage(tables, PilotLabeller(build), prefix)
+    estimator = add_stage(tables, Estimator(build), prefix)
+    feed(m, bits, reencoder.i)
+    feed(m, reencoder.o, labeller.i)
+    block_end, labels = pilots.payload.data.segment_end, labeller.o
+    labelled = accompany(m, "labelled", pilots, labels, block_end, its_end=labels.payload.last)
+    feed(m, labelled, estimator.i, block_end=block_end, last=last)
+    return estimator.o

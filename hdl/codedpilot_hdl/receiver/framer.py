@@ -1,19 +1,20 @@
 """The receiver's input: whatever arrives, well-formed packets leave."""
 
-from typing import Any
+from amaranth import Cat, Module, Mux, Signal, Value
 
-from amaranth import Module, Mux, Signal
+from codedpilot.stages import blind
 
-from ..decoder.build import Refusal
+from ..bus.common import Refusal
+from ..bus.registers import Register
 from ..link import table
-from ..link.build import PORT_SAMPLE, LinkBuild, complex_word
+from ..link.build import LinkBuild
 from ..link.stage import Stage
 from ..parts.logic import flop, log2
 from ..parts.streams import has_space
 from ..parts.words import saturate
 
 
-class Framer(Stage):
+class Framer(Stage[LinkBuild]):
     """Marks pilots and the ends of segments, a sample in each cycle after one to read the link.
 
     A short packet is filled up. One that lacks its `last` ends at its link's length all the same,
@@ -21,17 +22,14 @@ class Framer(Stage):
     empty slot becomes one beat. Only the first beat's `user` is read.
     """
 
-    def __init__(self, build: LinkBuild) -> None:
-        marks = {"pilot": 1, "segment_end": 1, "refusal": Refusal}
-        sample = complex_word(build.arithmetic.sample_bits)
-        super().__init__(build, {"sample": PORT_SAMPLE}, {"sample": sample, **marks})
+    declared = blind.FRAMER
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, tables = self.begin()
         build, beat, out = self.build, self.i.payload, self.o.payload
         idle = Signal()
 
-        def snapshot(setting: Any, count: int) -> Any:
+        def snapshot(setting: Register, count: int) -> Value:
             return flop(m, tables.setting(setting, log2(count), beat.user.slot), enable=idle)
 
         slot, loaded = flop(m, beat.user.slot, enable=idle), snapshot(table.LOADED, 2)
@@ -47,6 +45,7 @@ class Framer(Stage):
         room = Signal(range(2 * build.max_symbols))
         segment_end = (left == 0) | ~in_pilot & ~room[-1]
         packet_end = ~loaded | segment_end & ~in_pilot & (block == last_block)
+        sample = Cat(saturate(beat.data.sample[part], self.arithmetic.sample_bits) for part in "iq")
         space = has_space(m, self.o)
 
         with m.FSM():
@@ -62,16 +61,7 @@ class Framer(Stage):
                     framing = Mux(ended | ~beat.last, Refusal.FRAMING, 0)
                     m.d.sync += [
                         self.o.valid.eq(1),
-                        *(
-                            out.data.sample[part].eq(
-                                Mux(
-                                    ended,
-                                    0,
-                                    saturate(beat.data.sample[part], self.arithmetic.sample_bits),
-                                )
-                            )
-                            for part in "iq"
-                        ),
+                        out.data.sample.eq(Mux(ended, 0, sample)),
                         out.data.pilot.eq(in_pilot),
                         out.data.segment_end.eq(segment_end),
                         out.data.refusal.eq(

@@ -1,31 +1,32 @@
 """Decoding each pilot at several phases. A *trial* is one block at one of them."""
 
-from typing import Any
-
-from amaranth import Module, Mux, Signal, Value, signed
+from amaranth import Module, Mux, Signal, Value
 
 from codedpilot.link.receiver import MAX_HYPOTHESES
+from codedpilot.stages import blind
 
+from ..bus.tables import Tables
 from ..link import table
-from ..link.build import LinkBuild, complex_word
-from ..link.stage import Stage
+from ..link.build import LinkBuild
+from ..link.stage import Stage, add_stage, output_of
+from ..parts.joints import Fork, accompany, feed
 from ..parts.logic import log2
 from ..parts.pipeline import Pipeline
 from ..parts.repeater import Repeater
-from ..parts.streams import accompany, buffered, feed, fork, moves, project
-from .blind import radius_bits
+from ..parts.streams import moves
+from ..parts.types import Stream
+from .build import ReceiverBuild
+from .estimator import correlate
 
 _TRIAL_BITS = log2(MAX_HYPOTHESES)
 
 
-class Hypotheses(Stage):
+class Hypotheses(Stage[LinkBuild]):
     """A block's phase and magnitude in, as one beat; those of each of its trials out."""
 
-    def __init__(self, build: LinkBuild) -> None:
-        fields = {"phase": signed(build.arithmetic.angle_bits), "magnitude": radius_bits(build)}
-        super().__init__(build, fields, fields)
+    declared = blind.HYPOTHESES
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, tables = self.begin()
         p = Pipeline(m, self.i, self.o)
         block = self.i.payload.data
@@ -35,14 +36,12 @@ class Hypotheses(Stage):
         return m
 
 
-class Chooser(Stage):
+class Chooser(Stage[LinkBuild]):
     """The estimate of each trial of a block in; one beat out, naming the first strongest."""
 
-    def __init__(self, build: LinkBuild) -> None:
-        takes = {"estimate": complex_word(build.arithmetic.estimate_bits)}
-        super().__init__(build, takes, {"hypothesis": _TRIAL_BITS, "last_trial": _TRIAL_BITS})
+    declared = blind.CHOOSER
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         p = Pipeline(m, self.i, self.o)
         h = self.i.payload.data.estimate
@@ -62,37 +61,45 @@ class Chooser(Stage):
 
 
 def repeat_trials(
-    m: Module, stage: Hypotheses, pilots: Any, phases: Any, magnitudes: Any
-) -> tuple[Any, Any, Any]:
+    m: Module,
+    tables: Tables,
+    build: ReceiverBuild,
+    pilots: Stream,
+    phases: Stream,
+    magnitudes: Stream,
+) -> tuple[Stream, Stream, Stream]:
     """The three streams, with every block once for each trial. `last` of a phase ends a block."""
-    feed(
-        m, accompany(m, phases, Value.cast(1), magnitudes), stage.i,
-        phase=phases.payload.data.phase, magnitude=magnitudes.payload.data.magnitude,
-    )  # fmt: skip
-    phases, magnitudes = fork(m, stage.o, 1, 1)
-    phases, depth = buffered(m, phases), 2 * stage.build.max_pilot_symbols
-    m.submodules.trials = copies = Repeater(
-        pilots.payload.shape(), depth, lambda beat: beat.data.segment_end
+    hypotheses = add_stage(tables, Hypotheses(build))
+    feed(m, accompany(m, "measured", phases, magnitudes, until=1), hypotheses.i)
+    trials = Fork(m, hypotheses.o)
+    phases = trials.buffered("trial_phases")
+    m.submodules.repeater = copies = Repeater(
+        pilots.payload.shape(), 2 * build.max_pilot_symbols, lambda beat: beat.data.segment_end
     )
     feed(m, pilots, copies.i)
     m.d.comb += copies.again.eq(~phases.payload.last)
-    return copies.o, phases, buffered(m, magnitudes, 4)
+    return copies.o, phases, trials.buffered("trial_magnitudes", 4)
 
 
-def keep_chosen(m: Module, chooser: Chooser, bits: Any) -> Any:
-    """Hold the bits of a block's trials until the choice is made, then drop all but its own."""
-    bits = buffered(m, bits, MAX_HYPOTHESES * chooser.build.max_pilot_length)
-    choice, trial = chooser.o.payload.data, Signal(_TRIAL_BITS)
-    block_end = bits.payload.last & (trial == choice.last_trial)
-    both = accompany(m, bits, block_end, chooser.o)
-    with m.If(moves(both) & both.payload.last):
-        m.d.sync += trial.eq(Mux(block_end, 0, trial + 1))
-    (kept,) = fork(m, both, trial == choice.hypothesis)
-    return buffered(m, kept)
-
-
-def mark_blocks(m: Module, pilots: Any, final_trial: Value) -> Any:
+def mark_blocks(m: Module, build: ReceiverBuild, pilots: Stream, final_trial: Value) -> Stream:
     """The pilots of every trial, with `last` only at the end of a block's final one."""
-    beat, block_end = Signal.like(pilots.payload), pilots.payload.data.segment_end & final_trial
-    m.d.comb += [beat.eq(pilots.payload), beat.last.eq(block_end)]
-    return project(m, pilots, beat)
+    marked = output_of(blind.FRAMER, build).create()
+    feed(m, pilots, marked, last=pilots.payload.data.segment_end & final_trial)
+    return marked
+
+
+def choose_trials(
+    m: Module, tables: Tables, build: ReceiverBuild, pilots: Stream, bits: Stream
+) -> Stream:
+    """The bits of that trial of each block which gives the strongest estimate."""
+    chooser, fork = add_stage(tables, Chooser(build)), Fork(m, bits)
+    scored = fork.buffered("scored")
+    feed(m, correlate(m, tables, build, pilots, scored, pilots.payload.last, "trial_"), chooser.i)
+
+    held = fork.buffered("held", MAX_HYPOTHESES * build.max_pilot_length)
+    choice, trial = chooser.o.payload.data, Signal(_TRIAL_BITS)
+    block_end = held.payload.last & (trial == choice.last_trial)
+    judged = accompany(m, "judged", held, chooser.o, until=block_end)
+    with m.If(moves(judged) & judged.payload.last):
+        m.d.sync += trial.eq(Mux(block_end, 0, trial + 1))
+    return Fork(m, judged).buffered("chosen", when=trial == choice.hypothesis)

@@ -1,8 +1,6 @@
-"""`fixed.refiner`: one pass over a block's data symbols, and the loop around it."""
+"""`fixed.refiner`: one pass over a block's data symbols."""
 
-from typing import Any
-
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Module, Mux, Value, signed
 from amaranth.lib import data
 
 from codedpilot.fixed.constants import (
@@ -12,16 +10,15 @@ from codedpilot.fixed.constants import (
     correlation_shift,
     power_shift,
 )
-from codedpilot.link.receiver import MAX_PASSES
+from codedpilot.stages import coherent
 
 from ..bus.tables import Tables
 from ..link import table
-from ..link.build import complex_word
 from ..link.stage import Stage
 from ..parts.logic import log2, wire
 from ..parts.pipeline import Pipeline
-from ..parts.repeater import Repeater
-from ..parts.streams import buffered, feed, frames, moves, project
+from ..parts.streams import frames
+from ..parts.types import Carried, View
 from ..parts.words import negate_if, round_shift, saturate
 from .build import ReceiverBuild
 from .division import divide, divide_slowly
@@ -30,34 +27,28 @@ from .division import divide, divide_slowly
 _MEAN, _ENERGY_BITS, _PILOT_ENERGY_BITS = signed(9), 12, 15
 
 
-class Refiner(Stage):
+class Refiner(Stage[ReceiverBuild]):
     """A block's data symbols in, one in each cycle, and its next estimate out, as one beat.
 
     The other inputs are steady through a frame. With `doubled` the estimate steps twice as far.
     """
 
-    def __init__(self, build: ReceiverBuild) -> None:
-        estimate = complex_word(build.arithmetic.estimate_bits)
-        self._block = data.StructLayout(
-            {"estimate": estimate, "pilot_estimate": estimate, "doubled": 1}
-        )
-        self._product_bits = build.product_bits
-        takes = {"sample": complex_word(build.arithmetic.sample_bits), **self._block.members}
-        super().__init__(build, takes, {"estimate": estimate})
+    declared = coherent.REFINER
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, tables = self.begin()
         bits, growth = self.arithmetic.estimate_bits, log2(self.build.max_symbols)
         weight_bits = max(_ENERGY_BITS + 1 + growth, _PILOT_ENERGY_BITS + 4) + 1
         size = weight_bits + bits + 3  # before it saturates, a quotient is up to 1 / a too large
-        layout = {"i": size, "q": size, "negative": 2, "weight": weight_bits, "block": self._block}
+        symbol = self.i.payload.data
+        steady = data.StructLayout({k: v.shape for k, v in symbol.shape() if k != "sample"})
+        layout = {"i": size, "q": size, "negative": 2, "weight": weight_bits, "block": steady}
         sums = frames(data.StructLayout(layout), self.build.tag).create()
 
-        p, symbol = Pipeline(m, self.i, sums), self.i.payload.data
-        block = wire(m, Cat(symbol[name] for name in self._block.members), self._block)
-        y, block = p.step(symbol.sample, block)
-        eighths, negative, y, block = self._equalise(m, p, tables, y, block)
-        means, energy, y, block = self._decide(m, p, tables, eighths, negative, y, block)
+        p = Pipeline(m, self.i, sums, "sums")
+        y, block = p.step(symbol.sample, wire(m, Cat(symbol[k] for k in steady.members), steady))
+        eighths, (negative, y, block) = self._equalise(m, p, tables, y, block)
+        means, energy, (y, block) = self._decide(m, p, tables, eighths, negative, y, block)
         self._sum(p, tables, means, energy, y, block)
 
         fraction = sums.payload.data
@@ -72,9 +63,11 @@ class Refiner(Stage):
         p.finish(estimate=Cat(saturate(part, bits) for part in stepped))
         return m
 
-    def _equalise(self, m: Module, p: Pipeline, tables: Tables, y: Any, block: Any) -> list[Any]:
+    def _equalise(
+        self, m: Module, p: Pipeline, tables: Tables, y: View, block: View
+    ) -> tuple[list[Value], list[Carried]]:
         """The size of each axis in eighths of the grid step, and its sign."""
-        h, width = block.estimate, self._product_bits
+        h, width = block.estimate, self.build.product_bits
         ii, qq, qi, iq, hi, hq, *rest = p.step(
             y.i * h.i, y.q * h.q, y.q * h.i, y.i * h.q, h.i * h.i, h.q * h.q, y, block
         )
@@ -93,12 +86,11 @@ class Refiner(Stage):
             *rest,
         )
         sizes = [size.shift_left(3) for size in (size_i, size_q)]
-        eighths, rest = divide(m, p, sizes, spacing, QUOTIENT_BITS, rest)
-        return [eighths, *rest]
+        return divide(m, p, sizes, spacing, QUOTIENT_BITS, rest)
 
     def _decide(
-        self, m: Module, p: Pipeline, tables: Tables, eighths: list[Value], *rest: Any
-    ) -> list[Any]:
+        self, m: Module, p: Pipeline, tables: Tables, eighths: list[Value], *rest: Carried
+    ) -> tuple[list[Carried], Value, list[Carried]]:
         """The mean of each axis, and the symbol's energy. `rest` starts with the signs."""
         top = tables.setting(table.AXIS_BITS, 2, p.user.slot)
         e_i, e_q, outer, *later = p.step(*eighths, Cat(top > i for i in range(3)), *rest)
@@ -122,10 +114,10 @@ class Refiner(Stage):
             *((k * (k.shift_left(4) + lean))[: _ENERGY_BITS - 2] for k, lean, _ in axes),
             *later,
         )
-        return [(mean_i, mean_q), (excess_i + excess_q).shift_left(2) + 2 * DECISION_ONE, *later]
+        return [mean_i, mean_q], (excess_i + excess_q).shift_left(2) + 2 * DECISION_ONE, later
 
     def _sum(
-        self, p: Pipeline, tables: Tables, means: Any, energy: Value, y: Any, block: Any
+        self, p: Pipeline, tables: Tables, means: list[Carried], energy: Value, y: View, block: View
     ) -> None:
         """The two dividends and the divisor of `fixed.refiner.reestimate`."""
         (x_i, x_q), growth = means, log2(self.build.max_symbols)
@@ -157,54 +149,3 @@ class Refiner(Stage):
         *sizes, negative, weight, block = p.step(abs(i), abs(q), Cat(i[-1], q[-1]), *rest)
         i, q = (size + weight[1:] for size in sizes)
         p.finish(i=i, q=q, negative=negative, weight=weight, block=block)
-
-
-def refine(m: Module, tables: Tables, refiner: Refiner, estimates: Any, symbols: Any) -> Any:
-    """The stream of `estimates`, each after the link's passes over its block of `symbols`."""
-    build, block = refiner.build, estimates.payload
-    m.submodules.passes = copies = Repeater(
-        symbols.payload.shape(), 2 * build.max_symbols, lambda beat: beat.data.segment_end
-    )
-    feed(m, symbols, copies.i)
-    passes = tables.setting(table.PASSES, MAX_PASSES.bit_length(), block.user.slot)
-    left, estimate = Signal.like(passes), Signal.like(block.data.estimate)
-    feeding, done, more = Signal(), Signal(), left > 1
-
-    symbol = copies.o.payload.data
-    feed(
-        m, copies.o, refiner.i, sample=symbol.sample, estimate=estimate,
-        pilot_estimate=block.data.estimate, doubled=more, last=symbol.segment_end,
-    )  # fmt: skip
-    refined = Signal.like(block)
-    result = project(m, estimates, refined)
-    m.d.comb += [
-        copies.again.eq(more),
-        copies.o.ready.eq(feeding & refiner.i.ready),
-        refiner.i.valid.eq(feeding & copies.o.valid & (left != 0)),
-        refiner.o.ready.eq(1),
-        refined.eq(block),
-        refined.data.estimate.eq(estimate),
-        result.valid.eq(done),
-        estimates.ready.eq(moves(result)),
-    ]
-    with m.FSM():
-        with m.State("idle"):
-            m.d.sync += [left.eq(passes), estimate.eq(block.data.estimate)]
-            with m.If(estimates.valid):
-                m.next = "feed"
-        with m.State("feed"):
-            m.d.comb += feeding.eq(1)
-            with m.If(moves(copies.o) & symbol.segment_end):
-                m.next = "wait"
-        with m.State("wait"):
-            with m.If(refiner.o.valid):
-                m.d.sync += [left.eq(left - 1), estimate.eq(refiner.o.payload.data.estimate)]
-            with m.If(left == 0):
-                m.next = "done"
-            with m.Elif(refiner.o.valid & more):
-                m.next = "feed"
-        with m.State("done"):
-            m.d.comb += done.eq(1)
-            with m.If(result.ready):
-                m.next = "idle"
-    return buffered(m, result)

@@ -1,38 +1,53 @@
 """The receiver's output: each message with its status, or a refusal."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Signal
 from amaranth.hdl import Assert
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..decoder.build import Refusal
-from ..parts.streams import frames, has_space, moves
+from codedpilot.stages.blind import RESOLVER
+from codedpilot.stages.coherent import ASSEMBLER, SCALER
+
+from ..bus.common import Refusal
+from ..link.stage import output_of
+from ..parts.joints import accompany, buffered, select_fields
+from ..parts.streams import beats, frames, has_space, moves
+from ..parts.types import Stream
 from .build import ReceiverBuild
+
+#: What is known of a packet once all of it is in.
+VERDICTS = beats(data.StructLayout({"refusal": Refusal, "idle": 1}))
 
 
 class Reporter(wiring.Component):
     """For each verdict: collect the packet's blocks, then pass its message on or drop it.
 
-    A packet for an empty slot has a verdict and nothing else.
+    A block is one beat of `rotations` and one of `estimates`. A packet for an empty slot has a
+    verdict and nothing else.
     """
+
+    verdicts: Stream
+    rotations: Stream
+    estimates: Stream
+    message: Stream
+    o: Stream
 
     def __init__(self, build: ReceiverBuild) -> None:
         self._build = build
-        block = build.status["blocks"].shape.elem_shape
         super().__init__(
             {
-                "verdicts": In(stream.Signature(Refusal)),
-                "blocks": In(stream.Signature(data.StructLayout({"status": block, "last": 1}))),
-                "message": In(frames(data.StructLayout({"byte": 8, "crc_ok": 1}), build.tag)),
+                "verdicts": In(VERDICTS),
+                "rotations": In(output_of(RESOLVER, build)),
+                "estimates": In(output_of(SCALER, build)),
+                "message": In(output_of(ASSEMBLER, build)),
                 "o": Out(frames(8, build.status)),
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        out, byte, refusal = self.o.payload, self.message.payload, self.verdicts.payload
+        out, byte, verdict = self.o.payload, self.message.payload, self.verdicts.payload
+        refusal, blocks = verdict.refusal, self._blocks(m)
         index = Signal(range(self._build.max_blocks))
         space = has_space(m, self.o)
         with m.FSM() as fsm:
@@ -43,22 +58,21 @@ class Reporter(wiring.Component):
                 with m.Else():
                     m.next = "blocks"
             with m.State("blocks"):
-                m.d.comb += self.blocks.ready.eq(1)
-                with m.If(self.blocks.valid):
+                m.d.comb += blocks.ready.eq(1)
+                with m.If(blocks.valid):
                     m.d.sync += [
-                        out.user.blocks[index].eq(self.blocks.payload.status),
+                        out.user.blocks[index].eq(blocks.payload.status),
                         index.eq(index + 1),
                     ]
-                    with m.If(self.blocks.payload.last):
+                    with m.If(blocks.payload.last):
                         m.next = "message"
             with m.State("message"):
                 good = refusal.as_value() == 0
                 m.d.comb += self.message.ready.eq(space)
                 with m.If(moves(self.message)):
                     m.d.sync += self.o.valid.eq(good)
-                    m.d.sync += Cat(out.data, out.user.crc_ok, out.last).eq(
-                        Cat(byte.data, byte.last)
-                    )
+                    m.d.sync += [out.data.eq(byte.data.byte), out.last.eq(byte.last)]
+                    m.d.sync += out.user.crc_ok.eq(byte.data.crc_ok & ~verdict.idle)
                     with m.If(byte.last & good):
                         m.d.comb += self.verdicts.ready.eq(1)
                         m.next = "idle"
@@ -76,3 +90,14 @@ class Reporter(wiring.Component):
         if platform == "formal":  # what induction needs: `user` changes only while no beat is out
             m.d.comb += Assert(~(fsm.ongoing("blocks") & self.o.valid))
         return m
+
+    def _blocks(self, m: Module) -> Stream:
+        """Each block's part of the status, and whether it is its packet's last."""
+        depth, rotation = self._build.blocks_in_flight, self.rotations.payload.data.rotation
+        rotations = select_fields(m, "rotations", self.rotations, rotation=rotation)
+        estimates = buffered(m, "estimates", self.estimates)
+        both = accompany(m, "both", estimates, buffered(m, "rotations", rotations, depth), until=1)
+        block = both.payload
+        status = Cat(block.data.rotation, block.data.estimate)
+        blocks = select_fields(m, "blocks", both, status=status, last=block.last)
+        return buffered(m, "blocks", blocks, depth)

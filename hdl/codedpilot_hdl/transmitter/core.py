@@ -1,100 +1,108 @@
 """The transmitter core, put together like `fixed.transmit`."""
 
-from types import SimpleNamespace
-from typing import Any
-
 from amaranth import Module, Mux
-from amaranth.lib import wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib import stream
 
 from codedpilot import Link
+from codedpilot.stages.link import TRANSMITTER
+from codedpilot.stages.packet import Packet
 
-from ..bus.registers import BUS, COMMON, Write, serve_common
+from ..bus.common import COMMON, Refusal
+from ..bus.registers import Write
 from ..bus.tables import Tables
-from ..decoder.build import Refusal
+from ..core import Preset
+from ..exchange import NO_REFUSAL, Exchange, Words, pack
 from ..link import table
 from ..link.build import PORT_SAMPLE, LinkBuild
-from ..link.encoder import Encoder, Labeller
-from ..parts.streams import accompany, buffered, feed, fork, frames, project
+from ..link.core import LinkCore
+from ..link.encoder import DataEncoder, DataLabeller, PilotEncoder, PilotLabeller
+from ..link.stage import add_stage
+from ..parts.joints import Fork, accompany, buffered, feed, select_fields
+from ..parts.streams import frames
+from ..parts.types import Stream, ValueLike
+from .attacher import Attacher
 from .modulator import Modulator
 from .multiplexer import Multiplexer
-from .splitter import CrcAttacher, Splitter
+from .splitter import Splitter
 
-STAGES: dict[str, Any] = {
-    "attacher": CrcAttacher,
-    "splitter": Splitter,
-    "pilot_encoder": lambda build: Encoder(build, pilot=True),
-    "pilot_labeller": lambda build: Labeller(build, pilot=True),
-    "data_encoder": lambda build: Encoder(build, pilot=False),
-    "data_labeller": lambda build: Labeller(build, pilot=False),
-    "multiplexer": Multiplexer,
-    "modulator": Modulator,
+_SMALL = {"links": 2, "max_pilot_symbols": 32, "max_coded_bits": 1024}
+_PRESETS = {
+    "ecp5-85f": Preset(75),
+    "ice40-up5k": Preset(21, _SMALL),
+    "gw1nr-9": Preset(None, _SMALL),
 }
 
 
-class TransmitterCore(wiring.Component):
+class TransmitterCore(LinkCore[LinkBuild]):
     """Message bytes in, packets of symbols out, equal to `codedpilot.fixed.transmit`.
 
-    `user` of a message's first beat names a slot of the link table. Every message is answered, in
-    order. The core handles a bit in each cycle, so a data symbol takes as many as it has bits.
+    It handles a bit in each cycle, so a data symbol takes as many as it has bits.
     """
 
     name = "transmitter"
     identity = "CPTX"
+    build_type = LinkBuild
     registers = (*COMMON, *table.OF_TRANSMITTER)
+    presets = _PRESETS
+    stages = TRANSMITTER
 
-    def __init__(self, build: LinkBuild) -> None:
-        self.build = build
-        message, symbols = frames(8, build.slot_bits), frames(PORT_SAMPLE, Refusal)
-        super().__init__({"i": In(message), "o": Out(symbols), "bus": In(BUS)})
+    def streams(self) -> tuple[stream.Signature, stream.Signature]:
+        return frames(8, self.build.slot_bits), frames(PORT_SAMPLE, Refusal)
 
-    def writes(self, slot: int, link: Link) -> list[Write]:
-        """The register writes, as (address, word), that load a link into a slot."""
-        self.build.check_link(link)
-        return table.link_writes(self.build, self.registers, slot, link)
+    def connect(self, m: Module, tables: Tables) -> ValueLike:
+        attacher = add_stage(tables, Attacher(self.build))
+        splitter = add_stage(tables, Splitter(self.build))
+        modulator = add_stage(tables, Modulator(self.build))
 
-    def unload_writes(self, slot: int) -> list[Write]:
-        """The register writes that empty a slot."""
-        return [(table.LOADED.address(slot), 0)]
+        source = buffered(m, "input", self.i)
+        feed(m, source, attacher.i, byte=source.payload.data, user=source.payload.user)
+        protected, bit = Fork(m, attacher.o), attacher.o.payload
+        feed(m, protected.buffered("bits"), splitter.i)
+        feed(m, self._encode(m, tables, buffered(m, "split", splitter.o)), modulator.i)
 
-    def elaborate(self, platform: Any) -> Module:
-        m, build = Module(), self.build
-        s = SimpleNamespace(**{name: make(build) for name, make in STAGES.items()})
-        for name, part in vars(s).items():
-            m.submodules[name] = part
-        Tables(m, self.bus, build.links).share(vars(s).values())
+        ends = protected.branch("ends", when=bit.last)
+        verdicts = select_fields(m, "verdicts", ends, refusal=bit.data.refusal)
+        self._answer(m, modulator.o, buffered(m, "verdicts", verdicts))
+        return 0
 
-        source = buffered(m, self.i)
-        feed(m, source, s.attacher.i, byte=source.payload.data)
-        protected = s.attacher.o
-        bits, verdicts = fork(m, protected, 1, protected.payload.last)
-        verdicts = buffered(m, project(m, verdicts, protected.payload.data.refusal))
-        bits = buffered(m, bits)
-        feed(m, bits, s.splitter.i, bit=bits.payload.data.bit)
+    def _encode(self, m: Module, tables: Tables, bits: Stream) -> Stream:
+        """From the bits of the codes to the label of each symbol."""
+        build, fork, marks = self.build, Fork(m, bits), bits.payload.data
+        pilot_encoder = add_stage(tables, PilotEncoder(build))
+        pilot_labeller = add_stage(tables, PilotLabeller(build))
+        data_encoder = add_stage(tables, DataEncoder(build))
+        data_labeller = add_stage(tables, DataLabeller(build))
+        multiplexer = tables.add("multiplexer", Multiplexer(build))
 
-        split = buffered(m, s.splitter.o)
-        marks = split.payload.data
-        pilot_bits, data_bits = fork(m, split, marks.pilot, ~marks.pilot)
-        feed(m, pilot_bits, s.pilot_encoder.i, bit=marks.bit, last=marks.segment_end)
-        feed(m, data_bits, s.data_encoder.i, bit=marks.bit)
-        feed(m, s.pilot_encoder.o, s.pilot_labeller.i)
-        feed(m, s.data_encoder.o, s.data_labeller.i)
-
+        pilot_bits = fork.branch("pilot_bits", when=marks.pilot)
+        feed(m, pilot_bits, pilot_encoder.i, last=marks.segment_end)
+        feed(m, pilot_encoder.o, pilot_labeller.i)
         # Every pilot is encoded before any data symbol exists, so all of them must find room.
-        pilots = buffered(m, s.pilot_labeller.o, build.max_blocks * build.max_pilot_symbols)
-        feed(m, pilots, s.multiplexer.pilots)
-        feed(m, s.data_labeller.o, s.multiplexer.data)
-        feed(m, buffered(m, s.multiplexer.o), s.modulator.i)
+        depth = build.max_blocks * build.max_pilot_symbols
+        feed(m, buffered(m, "pilots", pilot_labeller.o, depth), multiplexer.pilots)
 
-        symbols = accompany(m, s.modulator.o, s.modulator.o.payload.last, verdicts)
-        beat, out, refused = symbols.payload, self.o.payload, verdicts.payload.as_value().any()
-        dropped = refused & ~beat.last
+        feed(m, fork.branch("data_bits", when=~marks.pilot), data_encoder.i)
+        feed(m, data_encoder.o, data_labeller.i)
+        feed(m, data_labeller.o, multiplexer.data)
+        return buffered(m, "labels", multiplexer.o)
+
+    def _answer(self, m: Module, packets: Stream, verdicts: Stream) -> None:
+        """Put each packet out, or one beat of zeros if it is refused."""
+        symbols = accompany(m, "symbols", packets, verdicts, until=packets.payload.last)
+        beat, refusal = symbols.payload, verdicts.payload.refusal
+        dropped = refusal.any() & ~beat.last
         m.d.comb += [
             self.o.valid.eq(symbols.valid & ~dropped),
             symbols.ready.eq(self.o.ready | dropped),
-            out.data.eq(Mux(refused, 0, beat.data)),
-            out.user.eq(verdicts.payload),
-            out.last.eq(beat.last),
+            self.o.payload.data.eq(Mux(refusal.any(), 0, beat.data.symbol)),
+            self.o.payload.user.eq(refusal),
+            self.o.payload.last.eq(beat.last),
         ]
-        serve_common(m, self)
-        return m
+
+    def writes(self, slot: int, link: Link) -> list[Write]:
+        self.build.check_link(link)
+        return table.link_writes(self.build, self.registers, slot, link)
+
+    def exchange(self, name: str, slot: int, packet: Packet) -> Exchange:
+        symbols = Words.of("symbols", packet["symbols"], 16, signed=True)
+        return Exchange(name, slot, pack(packet["message"], 1, 8), [symbols], [NO_REFUSAL])

@@ -1,17 +1,17 @@
 """`link.transmitter.multiplex`."""
 
-from typing import Any
-
 from amaranth import Module, Signal
-from amaranth.lib import data, wiring
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..bus.registers import BUS
+from ..bus.registers import BUS, Bus
 from ..bus.tables import Tables
 from ..link import table
 from ..link.build import LinkBuild
+from ..parts.joints import feed
 from ..parts.logic import log2
-from ..parts.streams import feed, frames, moves
+from ..parts.streams import frames, moves
+from ..parts.types import Stream
 
 
 class Multiplexer(wiring.Component):
@@ -21,23 +21,25 @@ class Multiplexer(wiring.Component):
     packet ends properly whatever the table says.
     """
 
+    pilots: Stream
+    data: Stream
+    bus: Bus
+    o: Stream
+
     def __init__(self, build: LinkBuild) -> None:
         self._build = build
 
-        def labels(bits: int, **more: int) -> Any:
+        def labels(bits: int, **more: int) -> stream.Signature:
             return frames(data.StructLayout({"label": bits, **more}), build.tag)
 
         bits = build.max_bits_per_symbol
         inputs = {"pilots": In(labels(2)), "data": In(labels(bits)), "bus": In(BUS)}
         super().__init__({**inputs, "o": Out(labels(bits, pilot=1))})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, build = Module(), self._build
-        tables, pilot, symbol = (
-            Tables(m, self.bus, build.links),
-            self.pilots.payload,
-            self.data.payload,
-        )
+        tables = Tables(m, self.bus, build.links)
+        pilot, symbol = self.pilots.payload, self.data.payload
         in_data, final = Signal(), Signal()
         block, left = Signal(range(build.max_blocks)), Signal(range(build.max_symbols + 1))
         share = tables.setting(table.DATA_SYMBOLS, log2(build.max_symbols), pilot.user.slot)
@@ -48,7 +50,7 @@ class Multiplexer(wiring.Component):
             m.d.sync += [left.eq(share + (block < long_blocks)), final.eq(pilot.user.final)]
             m.d.sync += in_data.eq(moves(self.pilots) & pilot.last)
         with m.Else():
-            feed(m, self.data, self.o, label=symbol.data.label, last=symbol.last & final)
+            feed(m, self.data, self.o, pilot=0, last=symbol.last & final)
             with m.If(symbol.last & ~final):
                 m.d.comb += self.data.ready.eq(0)
             with m.If(moves(self.o)):

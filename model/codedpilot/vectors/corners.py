@@ -1,9 +1,10 @@
-"""Directed packets: the inputs at which two implementations are most likely to part."""
+"""Directed frames: the inputs at which two implementations are most likely to part."""
 
 import numpy as np
 
 from .. import fixed
-from ..arrays import Bits, Complexes, Integers
+from ..arrays import Bits, Complexes, Integers, Reals
+from ..codes.codec import Codec
 from ..fixed.words import largest
 from ..link.settings import Link
 from ..link.transmitter import transmit
@@ -44,4 +45,22 @@ def corner_packets(link: Link, message: Bits, noise: Complexes) -> dict[str, Int
         "faint": np.sign(words),
         "noise_only": quantise(noise),
         "inverted_data": quantise(wrong),
+    }
+
+
+def corner_frames(codec: Codec, message: Bits, noise: Reals) -> dict[str, Integers]:
+    """A code's LLR words by name, all made from one message and one frame of noise."""
+    signs, full = 1 - 2 * codec.encode(message).astype(np.int64), largest(codec.arithmetic.llr_bits)
+    clean, noisy = (fixed.quantise_llrs(codec, llr)[0] for llr in (signs, noise))
+    return {
+        "zero": np.zeros_like(signs),
+        "clean": clean,
+        "saturated": signs * full,
+        "most_positive": np.full_like(signs, full),
+        "most_negative": np.full_like(signs, -full - 1),
+        "faint": signs,
+        "ties": signs * (noise > 0),
+        "one_llr": (np.arange(signs.size) == 0).astype(np.int64),
+        "noise_only": noisy,
+        "inverted": -clean,
     }

@@ -1,34 +1,31 @@
-"""Making a vector set, from a seed or from a recording.
+"""Making a vector set: from a seed, from a recording, or from soft bits."""
 
-The kernels are imported late: reading a set, as the benches do, should not wait for Numba.
-"""
-
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from .. import fixed
-from ..arrays import Bits, Complexes, Integers
 from ..channel import Channel, noise_variance
+from ..codes.codec import Codec
 from ..errors import InputError, check_integer
 from ..link.settings import Link
-from ..link.transmitter import encode, transmit
 from ..recordings import Capture
-from .corners import corner_packets
+from ..settings import Settings
+from ..softbits import SoftBits
+from ..stages.declaration import Batch
+from .frames import FrameMaker
 from .manifest import MAX_FRAMES
+from .packets import PacketMaker
 from .reader import VectorSet
-from .stages import with_crc_seed
-from .writer import Batch, write_vectors
+from .writer import write_vectors
 
-#: Up to 64 packets: the messages sent, if they are known, and the samples received.
-Packets = tuple[Bits | None, Complexes]
+Advance = Callable[[int], None]
+#: Random frames are drawn this many at a time.
+_GROUP = 64
 
 
 def generate_vectors(
-    link: Link,
+    link: Settings,
     directory: str | PathLike[str],
     *,
     snr_db: float,
@@ -36,27 +33,32 @@ def generate_vectors(
     seed: int = 0,
     channel: Channel = Channel(),  # noqa: B008 (frozen)
     corners: bool = True,
-    advance: Callable[[int], None] = lambda _: None,
+    advance: Advance = lambda _: None,
 ) -> VectorSet:
-    """Write `frames` random packets and, after them, the directed ones.
+    """Write `frames` random frames of a link or a code and, after them, the directed ones.
 
-    The random packets are the first of an `Experiment` with the same seed. `advance` is told how
+    The random frames are the first of an `Experiment` with the same seed. `advance` is told how
     many more of them are done.
     """
-    from ..kernels.vector.simd import LANES
-
     check_integer("frames", frames, 0, MAX_FRAMES)
     noise_variance(snr_db)
     if not frames and not corners:
         raise InputError("frames = 0 without corners makes an empty set")
+    source: dict[str, Any] = {"snr_db": float(snr_db), "random_frames": int(frames)}
+    maker: PacketMaker | FrameMaker
+    if isinstance(link, Link):
+        maker = PacketMaker(link, seed, channel)
+        source["channel"] = channel.settings()
+    elif channel not in (Channel(), Channel("awgn")):
+        raise InputError("a code is sent as BPSK on AWGN: leave the channel's options out")
+    else:
+        maker = FrameMaker(link, seed)
 
-    def packets() -> Iterator[Packets]:
-        for first in range(0, frames, LANES):
-            messages, samples = _draw(link, channel, snr_db, seed, first // LANES)
-            yield messages[: frames - first], samples[: frames - first]
+    def batches() -> Iterator[Batch]:
+        for first in range(0, frames, _GROUP):
+            yield maker.random(snr_db, first // _GROUP, frames - first)
 
-    source = {"snr_db": float(snr_db), "random_frames": int(frames), "channel": channel.settings()}
-    return _write(link, Path(directory), packets(), int(frames), source, seed, corners, advance)
+    return _write(maker, directory, batches(), int(frames), source, corners, advance)
 
 
 def vectors_from_capture(
@@ -66,62 +68,56 @@ def vectors_from_capture(
     *,
     seed: int = 0,
     corners: bool = True,
-    advance: Callable[[int], None] = lambda _: None,
+    advance: Advance = lambda _: None,
 ) -> VectorSet:
     """The same for a recording's packets. The transmitter's stages are of what was received."""
-    frames = len(capture.starts)
-    if frames > MAX_FRAMES:
-        raise InputError(
-            f"{capture.path} has {frames} packets, and a set takes {MAX_FRAMES}: give --frames"
-        )
+    frames, maker = _few_enough(capture.path.name, len(capture.starts)), PacketMaker(link, seed)
     source = {"recording": capture.path.name, "starts": list(capture.starts)}
-    packets = ((None, samples) for samples in capture.batches())
-    return _write(link, Path(directory), packets, frames, source, seed, corners, advance)
+    batches = map(maker.received, capture.batches())
+    return _write(maker, directory, batches, frames, source, corners, advance)
 
 
-def _draw(
-    link: Link, channel: Channel, snr_db: float, seed: int, group: int
-) -> tuple[Bits, Complexes]:
-    from ..kernels.channel.packets import draw_packets
-    from ..kernels.vector.layout import from_planes, from_rows
+def vectors_from_soft_bits(
+    codec: Codec,
+    directory: str | PathLike[str],
+    soft_bits: SoftBits,
+    *,
+    seed: int = 0,
+    corners: bool = True,
+    advance: Advance = lambda _: None,
+) -> VectorSet:
+    """The same for a code's soft bits. The manifest has the gain that each frame was scaled by."""
+    frames, maker = _few_enough(soft_bits.record["file"], soft_bits.frames), FrameMaker(codec, seed)
+    source = {"soft_bits": soft_bits.record, "gains": maker.gains}  # which fills as they are read
+    batches = map(maker.received, soft_bits.batches())
+    return _write(maker, directory, batches, frames, source, corners, advance)
 
-    packets = draw_packets(link, channel, snr_db, seed, group)
-    samples = np.ascontiguousarray(from_rows(packets.samples), np.float64).view(np.complex128)
-    return from_planes(packets.protected[: link.message_bits]), samples
+
+def _few_enough(name: object, frames: int) -> int:
+    if frames > MAX_FRAMES:
+        raise InputError(f"{name} has {frames} frames, and a set takes {MAX_FRAMES}: give --frames")
+    return frames
 
 
 def _write(
-    link: Link,
-    directory: Path,
-    packets: Iterator[Packets],
+    maker: PacketMaker | FrameMaker,
+    directory: str | PathLike[str],
+    batches: Iterable[Batch],
     frames: int,
     source: dict[str, Any],
-    seed: int,
     corners: bool,
-    advance: Callable[[int], None],
+    advance: Advance,
 ) -> VectorSet:
-    from ..kernels.channel.source import MAX_SEED
-    from ..kernels.receiver import FixedReceiver
+    names, directed = maker.corners() if corners else ([], {})
 
-    check_integer("seed", seed, 0, MAX_SEED)
-    receiver = FixedReceiver(link)
-
-    def all_stages(messages: Bits | None, samples: Integers) -> Batch:
-        received = with_crc_seed(link, receiver.receive(samples))
-        messages = received["received"] if messages is None else messages
-        sent = {"symbols": fixed.transmit(link, messages), "samples": samples}
-        return vars(encode(link, messages)) | sent | received
-
-    message, noisy = (array[0] for array in _draw(link, Channel("awgn"), 0, seed, 0))
-    directed = corner_packets(link, message, noisy - transmit(link, message)) if corners else {}
-
-    def batches() -> Iterator[Batch]:
-        for messages, samples in packets:
-            yield all_stages(messages, fixed.quantise(samples, link.arithmetic))
-            advance(len(samples))
+    def with_corners() -> Iterator[Batch]:
+        for batch in batches:
+            yield batch
+            advance(len(batch["message"]))
         if directed:
-            yield all_stages(np.tile(message, (len(directed), 1)), np.array([*directed.values()]))
+            yield directed
 
-    numbers = {name: frames + i for i, name in enumerate(directed)}
-    write_vectors(directory, link, batches(), {"seed": int(seed), **source}, numbers)
-    return VectorSet(directory)
+    numbers = {name: frames + i for i, name in enumerate(names)}
+    source = {"seed": int(maker.seed), **source}
+    write_vectors(Path(directory), maker.settings, with_corners(), source, numbers)
+    return VectorSet(Path(directory))

@@ -1,6 +1,7 @@
 """Opening a vector set."""
 
 import hashlib
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,36 +9,47 @@ from typing import Any
 from ..arrays import Integers
 from ..errors import InputError, check_choice, check_integer
 from ..files import read_text
-from ..link.file import link_from_tables
+from ..link.settings import Link
+from ..settings import settings_from_tables
 from . import hexfile
+from .contents import hex_files
 from .manifest import NAME, read_manifest
-from .stages import stages_of
 
 
 class VectorSet:
-    """A vector set on disk. `vectors[stage]` is an array whose first axis is the frame."""
+    """A vector set on disk. `vectors[file]` is an array whose first axis is the frame."""
 
     def __init__(self, directory: Path) -> None:
         self.directory = directory
         self.manifest: dict[str, Any] = read_manifest(directory)
         try:
-            self.link = link_from_tables(self.manifest["settings"])
+            #: The link or the code that it is of.
+            self.settings = settings_from_tables(self.manifest["settings"])
             self.frames: int = self.manifest["frames"]
             check_integer("frames", self.frames, 1, 1 << 31)
             #: The frame number of each directed packet, by name.
             self.corners: dict[str, int] = dict(self.manifest["corners"])
-            self._stages = stages_of(self.link)
-            self._checksums = {
-                name: self.manifest["files"][name]["sha256"] for name in self._stages
-            }
+            self._files = hex_files(self.settings)
+            self._checksums = {name: self.manifest["files"][name]["sha256"] for name in self._files}
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             problem = f"it lacks {error}" if isinstance(error, KeyError) else error
             raise InputError(f"{directory / NAME} is damaged: {problem}") from None
         self._arrays: dict[str, Integers] = {}
 
     @property
+    def link(self) -> Link:
+        if not isinstance(self.settings, Link):
+            raise InputError(f"{self.directory} is a vector set of a code, and this needs a link's")
+        return self.settings
+
+    @property
     def stages(self) -> list[str]:
-        return list(self._stages)
+        """The names of the files, in the order of the pipeline."""
+        return list(self._files)
+
+    def frame(self, number: int) -> Callable[[str], Integers]:
+        """The function that gives one frame's line of a file."""
+        return lambda name: self[name][number]
 
     def frame_name(self, frame: int) -> str:
         names = [name for name, number in self.corners.items() if number == frame]
@@ -45,26 +57,26 @@ class VectorSet:
 
     def __getitem__(self, name: str) -> Integers:
         if name not in self._arrays:
-            check_choice("stage", name, self._stages)
-            stage, rendered = self._stages[name], self._verified(name)
+            check_choice("vector file", name, self._files)
+            file, rendered = self._files[name], self._verified(name)
             try:
-                lines = hexfile.parse(stage, rendered)
+                lines = hexfile.parse(file, rendered)
             except ValueError as error:
                 raise InputError(f"{self._path(name)} is damaged: {error}") from None
-            self._arrays[name] = lines if stage.per_frame else lines[0]
+            self._arrays[name] = lines if file.per_frame else lines[0]
         return self._arrays[name]
 
     def verify(self) -> None:
         """Check every file against the manifest."""
-        for name in self._stages:
+        for name in self._files:
             self._verified(name)
 
     def _path(self, name: str) -> Path:
         return self.directory / f"{name}.hex"
 
     def _verified(self, name: str) -> bytes:
-        stage, path = self._stages[name], self._path(name)
-        size = hexfile.line_bytes(stage) * (self.frames if stage.per_frame else 1)
+        file, path = self._files[name], self._path(name)
+        size = hexfile.line_bytes(file) * (self.frames if file.per_frame else 1)
         text = read_text(path, max_bytes=16 * size + 4096)
 
         def intact(rendered: bytes) -> bool:
@@ -73,10 +85,10 @@ class VectorSet:
 
         if intact(rendered := text.encode()):
             return rendered
-        found, expected = len(text.split()), size // (hexfile.digits(stage) + 1)
+        found, expected = len(text.split()), size // (hexfile.digits(file) + 1)
         if found != expected:
             problem = f"it holds {found} words, not {expected}"
-        elif text.isascii() and intact(rendered := hexfile.tidy(stage, text)):
+        elif text.isascii() and intact(rendered := hexfile.tidy(file, text)):
             return rendered
         else:
             problem = "it does not match its checksum"

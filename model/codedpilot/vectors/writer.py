@@ -6,60 +6,49 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..errors import InputError
 from ..files import output_directory
-from ..link.file import link_to_tables
-from ..link.settings import Link
+from ..settings import Settings, settings_to_tables
+from ..stages.declaration import Batch
 from . import hexfile
+from .contents import complete, hex_files
 from .manifest import NAME, render_manifest
 from .reader import VectorSet
-from .stages import stages_of
-
-Batch = dict[str, np.ndarray]
 
 
 def write_vectors(
     directory: Path,
-    link: Link,
+    settings: Settings,
     batches: Iterable[Batch],
     source: dict[str, Any],
     corners: dict[str, int],
 ) -> None:
-    stages = stages_of(link)
-    digests = {name: hashlib.sha256() for name in stages}
+    """Each batch has the files that no declaration computes. The rest follow."""
+    files, frames = hex_files(settings), 0
+    digests = {name: hashlib.sha256() for name in files}
     with output_directory(directory, _files_of_set) as work:
+        for given in batches:
+            batch = complete(settings, given)
+            for name, file in files.items():
+                if file.per_frame or not frames:
+                    text = hexfile.render(file, batch[name])
+                    digests[name].update(text)
+                    with (work / f"{name}.hex").open("ab") as output:
+                        output.write(text)
+            frames += len(batch["message"])
 
-        def append(batch: Batch) -> None:
-            for name, lines in batch.items():
-                text = hexfile.render(stages[name], lines)
-                digests[name].update(text)
-                with (work / f"{name}.hex").open("ab") as file:
-                    file.write(text)
-
-        for name, code in (("pilot", link.pilot_code), ("data", link.data_code)):
-            if code:
-                append(
-                    {f"{name}_frozen": code.frozen[None], f"{name}_positions": code.positions[None]}
-                )
-        frames = 0
-        for batch in batches:
-            append(batch)
-            frames += len(batch["samples"])
-
-        files = {
-            name: {"file": f"{name}.hex", **dataclasses.asdict(stage)}
+        described = {
+            name: {"file": f"{name}.hex", **dataclasses.asdict(file)}
             | {"sha256": digests[name].hexdigest()}
-            for name, stage in stages.items()
+            for name, file in files.items()
         }
         content = {
-            "settings": link_to_tables(link),
+            "settings": settings_to_tables(settings),
             "source": source,
             "frames": frames,
             "corners": corners,
             "packing": "hexadecimal words in two's complement; a line for each frame, row-major",
-            "files": files,
+            "files": described,
         }
         (work / NAME).write_bytes(render_manifest(content))
 

@@ -1,13 +1,13 @@
 """What one path would pay for each way of deciding a leaf."""
 
 import operator
-from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...parts.logic import flop, fold, log2, wire
+from ...parts.logic import bits_of, flop, fold, log2, wire
+from ...parts.types import View
 from ..build import DecoderBuild, llr_word
 
 
@@ -29,6 +29,16 @@ class LeafCosts(wiring.Component):
     more of the `weakest` bits is found in each cycle, as the one-hot `finding` says.
     """
 
+    llr: View
+    inside: Signal
+    finding: Signal
+    restart: Signal
+    hard: Signal
+    odd: Signal
+    zeros: Signal
+    ones: Signal
+    weakest: View
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         size, bits = build.node_size, build.arithmetic.decoder_bits
@@ -46,9 +56,9 @@ class LeafCosts(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        llrs = list(zip(self.llr, self.inside, strict=True))
+        llrs = list(zip(self.llr, bits_of(self.inside), strict=True))
         m.d.comb += [
             self.hard.eq(Cat(inside & llr.negative & llr.magnitude.any() for llr, inside in llrs)),
             self.odd.eq(self.hard.xor()),
@@ -69,6 +79,6 @@ class LeafCosts(wiring.Component):
         ]
         least = fold(lambda a, b: wire(m, Mux(b.key < a.key, b, a), entry), row)
         m.d.sync += found.eq(Mux(self.restart, 0, found | 1 << least.index))
-        for weak, now in zip(self.weakest, self.finding, strict=True):
+        for weak, now in zip(self.weakest, bits_of(self.finding), strict=True):
             m.d.comb += weak.eq(flop(m, Cat(least.key[:-1], least.index), layout, now))
         return m

@@ -1,17 +1,17 @@
 """CRC-aided list decoding of the frames that the loader holds."""
 
-from typing import Any
-
 from amaranth import Module, Signal
-from amaranth.lib import stream, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
-from ...parts.logic import delay, flop, follow
+from ...parts.logic import delay, flop, follow, record
+from ...parts.streams import beats
+from ...parts.types import Stream
 from ..build import DecoderBuild
 from ..datapath import Datapath
-from ..loader import channel_port
+from ..loader import RootPort, root_port
 from ..scanner import leaf_layout
 from .history import CHECK, LIST_STREAM, History
 from .paths import Paths
@@ -25,30 +25,35 @@ class ListEngine(wiring.Component):
     partial sum, only the pointers that say in whose RAM they are.
     """
 
+    leaves: Stream
+    root: RootPort
+    checks: Stream
+    o: Stream
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         super().__init__(
             {
-                "leaves": In(stream.Signature(leaf_layout(build))),
-                "channel": Out(channel_port(build)),
-                "checks": In(stream.Signature(CHECK)),
+                "leaves": In(beats(leaf_layout(build))),
+                "root": Out(root_port(build)),
+                "checks": In(beats(CHECK)),
                 "o": Out(LIST_STREAM),
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, build = Module(), self._build
         m.submodules.datapath = datapath = Datapath(build)
         m.submodules.sums = sums = SharedSums(build)
         m.submodules.paths = paths = Paths(build)
         m.submodules.history = history = History(build)
         wiring.connect(m, wiring.flipped(self.leaves), datapath.leaves)
-        wiring.connect(m, wiring.flipped(self.channel), datapath.channel)
+        wiring.connect(m, wiring.flipped(self.root), datapath.root)
         wiring.connect(m, wiring.flipped(self.checks), history.checks)
         wiring.connect(m, history.o, wiring.flipped(self.o))
         fetching, done = datapath.fetching, datapath.done
 
-        pointers = Signal(pointer_layout(build))
+        pointers = record(pointer_layout(build))
         for path, (own, parent) in enumerate(zip(pointers, paths.parents, strict=True)):
             with m.If(paths.splitting):
                 m.d.sync += own.eq(follow(pointers, parent))
@@ -57,7 +62,7 @@ class ListEngine(wiring.Component):
             m.d.comb += datapath.sources[path].eq(follow(list(own)[1:], fetching.level))
 
         recorded = Signal(range(3))  # frames that have ended and are not yet answered
-        m.d.sync += recorded.eq(recorded + self.channel.release - history.freed)
+        m.d.sync += recorded.eq(recorded + self.root.release - history.freed)
         entry = history.leaf.payload
         m.d.comb += [
             datapath.room.eq(recorded < 2),

@@ -1,21 +1,23 @@
 """Every path's decisions, and the choice among the paths once a frame is over."""
 
-from typing import Any
-
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data, memory, stream, wiring
+from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
+from ...bus.common import Refusal
 from ...parts.crc import CRC_NUMBER_BITS, REMAINDER_BITS, advance_crc
-from ...parts.logic import delay, flop, follow, log2, select
-from ...parts.streams import Queue, buffered, feed, frames, has_space, moves
-from ..build import DecoderBuild, Refusal
+from ...parts.joints import buffered, feed
+from ...parts.logic import delay, flop, follow, log2, record, select
+from ...parts.streams import Queue, beats, frames, has_space, moves
+from ...parts.types import Carried, ReadPort, Stream, View
+from ..build import DecoderBuild
 from ..packer import Packer, decision_layout
 from .sorter import rank
 
 #: What a frame's CRC starts from.
 CHECK = data.StructLayout({"crc": CRC_NUMBER_BITS, "seed": REMAINDER_BITS})
-LIST_STATUS = data.StructLayout({"refusal": Refusal, "crc_ok": 1})
+#: `checked` says that the frame had a CRC, and stays inside the core.
+LIST_STATUS = data.StructLayout({"refusal": Refusal, "crc_ok": 1, "checked": 1})
 LIST_STREAM = frames(8, LIST_STATUS)
 
 
@@ -35,22 +37,30 @@ class History(wiring.Component):
     again to the output. `freed` pulses when a record may be used again.
     """
 
+    leaf: Stream
+    end: Signal
+    refusal: Carried
+    metrics: View
+    checks: Stream
+    freed: Signal
+    o: Stream
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         metrics = data.ArrayLayout(build.arithmetic.metric_bits, build.list_size)
         super().__init__(
             {
-                "leaf": In(stream.Signature(entry_layout(build), always_ready=True)),
+                "leaf": In(beats(entry_layout(build), always_ready=True)),
                 "end": In(1),
                 "refusal": In(Refusal),
                 "metrics": In(metrics),
-                "checks": In(stream.Signature(CHECK)),
+                "checks": In(beats(CHECK)),
                 "freed": Out(1),
                 "o": Out(LIST_STREAM),
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, build = Module(), self._build
         entries, finished = self._record(m)
         frame, reading = finished.payload, Signal()
@@ -69,7 +79,7 @@ class History(wiring.Component):
             m, select((place == tried, i) for i, place in enumerate(places)), log2(build.list_size)
         )
         self._replay(m, queue.i, entries.data, lineage, path, replaying, index == frame.leaves)
-        answer, remainder = buffered(m, packer.o), Signal(REMAINDER_BITS)
+        answer, remainder = buffered(m, "answer", packer.o), Signal(REMAINDER_BITS)
         check, space = self.checks.payload, has_space(m, self.o)
 
         with m.FSM():
@@ -116,10 +126,11 @@ class History(wiring.Component):
                 Cat(out.data, out.last).eq(Cat(answer.payload.data, answer.payload.last)),
                 out.user.refusal.eq(frame.refusal),
                 out.user.crc_ok.eq(passed & accepted),
+                out.user.checked.eq(check.crc != 0),
             ]
         return m
 
-    def _record(self, m: Module) -> tuple[Any, Any]:
+    def _record(self, m: Module) -> tuple[ReadPort, Stream]:
         """Returns the read port of the two records, and the stream of finished frames."""
         build = self._build
         m.submodules.entries = ram = memory.Memory(
@@ -135,21 +146,21 @@ class History(wiring.Component):
         layout = data.StructLayout(
             {"leaves": len(count), "refusal": Refusal, "metrics": self.metrics.shape()}
         )
-        ended = stream.Signature(layout).create()
+        ended = beats(layout).create()
         m.d.comb += [
             ended.valid.eq(self.end),
             ended.payload.eq(Cat(count, self.refusal, self.metrics)),
         ]
-        return ram.read_port(), buffered(m, ended)
+        return ram.read_port(), buffered(m, "ended", ended)
 
-    def _trace(self, m: Module, entry: Any, tracing: Value, index: Value) -> Any:
+    def _trace(self, m: Module, entry: View, tracing: Value, index: Value) -> View:
         """Returns, a cycle after `index`, where each final path was at the end of that leaf."""
         layout = entry.origins.shape()
         m.submodules.lineage = ram = memory.Memory(
             shape=layout, depth=self._build.max_length, init=[]
         )
         writer, reader = ram.write_port(), ram.read_port()
-        places, origins = Signal(layout, reset_less=True), flop(m, entry.origins)
+        places, origins = record(layout, reset_less=True), flop(m, entry.origins)
         active = flop(m, flop(m, tracing))
         m.d.sync += [
             place.eq(Mux(active, follow(origins, place), i)) for i, place in enumerate(places)
@@ -159,7 +170,14 @@ class History(wiring.Component):
         return reader.data
 
     def _replay(
-        self, m: Module, sink: Any, entry: Any, lineage: Any, path: Value, valid: Value, end: Value
+        self,
+        m: Module,
+        sink: Stream,
+        entry: View,
+        lineage: View,
+        path: Value,
+        valid: Value,
+        end: Value,
     ) -> None:
         held, place = flop(m, entry), flop(m, follow(lineage, path))
         m.d.comb += [

@@ -1,7 +1,6 @@
 """The metrics of the list, and the splits within a leaf: `polar.scl.Paths`."""
 
-from types import SimpleNamespace
-from typing import Any
+from typing import NamedTuple
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
@@ -9,11 +8,26 @@ from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
-from ...parts.logic import delay, flop, follow, log2, select, wire
+from ...parts.logic import bits_of, delay, flop, follow, log2, record, select, wire
+from ...parts.types import View
 from ..build import DecoderBuild, llr_word
 from ..sequencer import step_layout
 from .costs import LeafCosts, ranks
 from .sorter import Sorter
+
+
+class _Cycle(NamedTuple):
+    """What the paths do in one cycle."""
+
+    #: One-hot: the rank of the weakest bit that is being found, and of the one to split on.
+    finding: Value
+    rank: Value
+    #: The leaf is a parity node.
+    parity: Value
+    #: Choice 0 is charged without a split.
+    charge: Value
+    #: The costs are those of all zeros and all ones.
+    summed: Value
 
 
 class Paths(wiring.Component):
@@ -24,6 +38,14 @@ class Paths(wiring.Component):
     `origins` are valid in the cycle after `step.decide`. A rate-0 leaf holds nothing up: its cost
     is charged while the next steps run. `metrics` is final two cycles after `step.end`.
     """
+
+    step: View
+    llrs: View
+    splitting: Signal
+    parents: View
+    codewords: View
+    origins: View
+    metrics: View
 
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
@@ -42,7 +64,7 @@ class Paths(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, build = Module(), self._build
         now, costs = self._schedule(m), [LeafCosts(build) for _ in range(build.list_size)]
         inside = flop(m, Cat(self.step.level >= i.bit_length() for i in range(build.node_size)))
@@ -54,9 +76,9 @@ class Paths(wiring.Component):
 
         # Within a leaf: the path that each comes from, and which of its weakest bits it flips.
         state = data.StructLayout({"origin": log2(build.list_size), "flips": ranks(build)})
-        states = [Signal(state, name=f"state_{i}", reset_less=True) for i in range(build.list_size)]
+        states = [record(state, name=f"state_{i}", reset_less=True) for i in range(build.list_size)]
         splittable = [
-            wire(m, select(zip(now.rank, c.weakest, strict=True)), c.weakest[0].shape())
+            wire(m, select(zip(bits_of(now.rank), c.weakest, strict=True)), c.weakest[0].shape())
             for c in costs
         ]
         worst, starting = (1 << build.arithmetic.metric_bits) - 1, Signal(init=1)
@@ -100,7 +122,7 @@ class Paths(wiring.Component):
             ]
         return m
 
-    def _schedule(self, m: Module) -> Any:
+    def _schedule(self, m: Module) -> _Cycle:
         """What happens in this cycle, by the cycles since the leaf's LLRs and those left."""
         step, count = self.step, ranks(self._build)
         computed = step.compute & step.is_leaf & step.last_word
@@ -116,7 +138,7 @@ class Paths(wiring.Component):
             m.d.sync += rank.eq(1 << parity)
         with m.Elif(self.splitting):
             m.d.sync += rank.eq(rank << 1)
-        return SimpleNamespace(
+        return _Cycle(
             finding=since[:count],
             rank=rank,
             parity=parity,
@@ -124,7 +146,7 @@ class Paths(wiring.Component):
             summed=flop(m, delay(m, computed & (frozen | (step.kind == Kind.REPETITION)))),
         )
 
-    def _codeword(self, m: Module, costs: list[LeafCosts], own: Any) -> Value:
+    def _codeword(self, m: Module, costs: list[LeafCosts], own: View) -> Value:
         size = self._build.node_size
         bits = follow([cost.hard for cost in costs], own.origin)
         for rank, flipped in enumerate(own.flips):

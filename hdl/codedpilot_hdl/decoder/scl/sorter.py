@@ -1,13 +1,13 @@
 """Keeping the better half of the candidates."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
-from amaranth import Cat, Module, Value
+from amaranth import Cat, Const, Module, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...parts.logic import flop, log2, select, wire
+from ...parts.types import View
 
 
 def rank(m: Module, metrics: Sequence[Value], hold: Callable[[Value], Value]) -> list[Value]:
@@ -27,7 +27,7 @@ def _count_ones(flags: list[Value]) -> Value:
     while columns:
         carries = []
         while len(columns) > 1:
-            a, b, c = [*columns, 0][:3]
+            a, b, c = [*columns, Const(0)][:3]
             columns = [*columns[3:], a ^ b ^ c]
             carries.append(a & b | (a ^ b) & c)
         result.append(columns[0])
@@ -41,6 +41,9 @@ class Sorter(wiring.Component):
     The first half of `candidates` is each path's choice 0, the second its choice 1.
     """
 
+    candidates: View
+    survivors: View
+
     def __init__(self, list_size: int, metric_bits: int) -> None:
         survivor = data.StructLayout(
             {"metric": metric_bits, "parent": log2(list_size), "choice": 1}
@@ -52,7 +55,7 @@ class Sorter(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         places = rank(m, list(self.candidates), lambda flag: flop(m, flag))
         metrics = flop(m, self.candidates)

@@ -1,13 +1,13 @@
 """Partial sums that paths share by pointers instead of copying them."""
 
 import operator
-from typing import Any
 
 from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...parts.logic import flop, fold, follow, log2, select, wire
+from ...parts.types import View
 from ..build import DecoderBuild
 from ..sequencer import step_layout, words_at
 
@@ -27,6 +27,11 @@ class SharedSums(wiring.Component):
     `step` executes in the next cycle; `codewords` and `left_bits` belong to the present one.
     """
 
+    step: View
+    pointers: View
+    codewords: View
+    left_bits: View
+
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         super().__init__(
@@ -38,7 +43,7 @@ class SharedSums(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m, build, step = Module(), self._build, self.step
         leaf_level = flop(m, step.level, enable=step.decide)
         word = flop(m, step.word)
@@ -47,7 +52,10 @@ class SharedSums(wiring.Component):
         for level in range(build.levels - 1):  # nothing follows the root's g
             width, rows = min(1 << level, build.lanes), words_at(build, level)
             writes = flop(m, step.compute & step.right & (step.level == level))
-            stored = [self._store(m, bits[:width], rows, word, writes) for bits in self.left_bits]
+            stored = [
+                self._store(m, f"level_{level}_{path}", bits[:width], rows, word, writes)
+                for path, bits in enumerate(self.left_bits)
+            ]
             used = step.after_leaf & (leaf_level <= level) & (step.level > level)
             if width == build.lanes:
                 used &= ~step.word[log2(rows)]
@@ -60,11 +68,13 @@ class SharedSums(wiring.Component):
             m.d.comb += left_bits.eq(fold(operator.xor, own))
         return m
 
-    def _store(self, m: Module, bits: Value, rows: int, word: Value, enable: Value) -> Value:
+    def _store(
+        self, m: Module, name: str, bits: Value, rows: int, word: Value, enable: Value
+    ) -> Value:
         if rows == 1:
             return flop(m, bits, enable=enable)
         ram = memory.Memory(shape=len(bits), depth=rows, init=[])
-        m.submodules += ram
+        m.submodules[name] = ram
         writer, reader = ram.write_port(), ram.read_port(domain="comb")
         m.d.comb += [
             writer.addr.eq(word),

@@ -1,0 +1,18 @@
+"""The shape that cores and their stages share, and that the AXI ports and the benches take."""
+
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..parts.types import Stream
+from .registers import BUS, Bus
+
+
+class Block(wiring.Component):
+    """Frames in on `i`, frames out on `o`, and its registers on `bus`."""
+
+    i: Stream
+    o: Stream
+    bus: Bus
+
+    def __init__(self, i: stream.Signature, o: stream.Signature, **more: wiring.Member) -> None:
+        super().__init__({"i": In(i), "o": Out(o), "bus": In(BUS), **more})

@@ -1,0 +1,63 @@
+"""The cores by name. Commands, benches and boards know of no core but through this.
+
+It imports nothing until it is used, so that `--help` can list the names quickly.
+"""
+
+from collections.abc import Iterator, Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from codedpilot.settings import Settings
+
+    from .core import Core
+
+#: Each core's package and class. A file without a stated core gets the first that takes it.
+CORES = {
+    "decoder": ("decoder", "Decoder"),
+    "receiver": ("receiver", "ReceiverCore"),
+    "transmitter": ("transmitter", "TransmitterCore"),
+}
+
+
+def core_class(name: str) -> "type[Core]":
+    from codedpilot.errors import check_choice
+
+    check_choice("core", name, CORES)
+    package, core = CORES[name]
+    return getattr(import_module(f".{package}", __package__), core)
+
+
+def core_classes() -> "Iterator[type[Core]]":
+    return map(core_class, CORES)
+
+
+def make_core(name: str, link: "Settings | None" = None, **parameters: int) -> "Core":
+    """A core with the given build parameters, and the arithmetic and list of a link or a code."""
+    return core_class(name).made_for(link, parameters)
+
+
+def default_core(settings: "Settings | None") -> str:
+    """The first that takes a link or a code. Without one, it is the plain decoder."""
+    takers = (core.name for core in core_classes() if settings and core.takes(settings))
+    return next(takers, "decoder")
+
+
+def core_of_stage(stage: str) -> str:
+    from codedpilot.errors import check_choice
+
+    owners = {name: core.name for core in core_classes() for name in core.stages}
+    check_choice("stage", stage, owners)
+    return owners[stage]
+
+
+def core_from_registers(identity: int, build_words: Sequence[int]) -> "Core":
+    """A core like the one whose IDENTITY and BUILD registers read so."""
+    from codedpilot import InputError
+
+    for core in core_classes():
+        if core.identity_word() == identity:
+            return core.from_words(build_words)
+    raise InputError(
+        f"the board answers with the identity {identity:#010x}, which is no core of ours"
+    )
