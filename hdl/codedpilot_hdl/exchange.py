@@ -29,6 +29,10 @@ class Words:
     def of(cls, stage: str, values: ArrayLike, bits: int = 1, signed: bool = False) -> "Words":
         return cls(stage, tuple(np.ravel(values).astype(np.int64).tolist()), bits, signed)
 
+    @property
+    def total_bits(self) -> int:
+        return len(self.values) * self.bits
+
 
 def pack(values: ArrayLike, bits: int, per_beat: int) -> list[int]:
     """Values as beats, the first value lowest. The last beat is padded with zeros."""
@@ -38,20 +42,33 @@ def pack(values: ArrayLike, bits: int, per_beat: int) -> list[int]:
     return [int.from_bytes(row, "little") for row in np.packbits(planes, -1, "little")]
 
 
+def byte_mask(keep: int) -> int:
+    """The bits of the bytes that a `tkeep` marks."""
+    return sum(0xFF << 8 * byte for byte in range(keep.bit_length()) if keep >> byte & 1)
+
+
 @dataclass(frozen=True)
 class Mismatch:
+    """A wrong value of a stage; or with a `rule`, of the port `stage` at the beat `index`."""
+
     frame: str
     stage: str
     index: int
     expected: int
     #: None if the core did not answer.
     actual: int | None
+    #: When a simulation showed it. A board does not count cycles.
+    cycle: int | None = field(default=None, compare=False)
+    #: What the bus requires, or how the port failed it.
+    rule: str | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
+        place = "port {}, beat {}" if self.rule else "stage {}, index {}"
         actual = "nothing" if self.actual is None else self.actual
+        when = "" if self.cycle is None else f", at cycle {self.cycle}"
         return (
-            f"frame {self.frame}, stage {self.stage}, index {self.index}: "
-            f"expected {self.expected}, actual {actual}"
+            f"frame {self.frame}, {place.format(self.stage, self.index)}: "
+            f"expected {self.expected}, actual {actual}{when}{f': {self.rule}' * bool(self.rule)}"
         )
 
 
@@ -70,6 +87,9 @@ class Exchange:
     steady_user: bool = False
     #: Leave out `last`, so that the next frame's beats follow as if they were this one's.
     unterminated: bool = False
+    #: The `user` that must come out on every beat, as far as the design has the port.
+    every_user: int | None = None
+    #: The `tkeep` of the last beat in, and of the last beat out. All other beats are whole.
     last_keep: int | None = None
     answer_keep: int | None = None
 
@@ -77,34 +97,61 @@ class Exchange:
     def first_user(self) -> int:
         return self.slot if self.user is None else self.user
 
+    def answer_beats(self, beat_bits: int) -> int:
+        return max(-(-sum(words.total_bits for words in self.data) // beat_bits), 1)
+
     def compare(
-        self, beats: Sequence[int], beat_bits: int, user: int, user_bits: int | None = None
+        self,
+        beats: Sequence[int],
+        beat_bits: int,
+        user: int,
+        user_bits: int | None = None,
+        cycles: Sequence[int] = (),
     ) -> Mismatch | None:
-        """The first difference from what a core sent. Status beyond `user_bits` is not there."""
-        ends = accumulate(len(words.values) * words.bits for words in self.status)
+        """The first difference from what a core sent, with its cycle if each beat's is given.
+
+        Status beyond `user_bits` is not there, nor are the bytes that `answer_keep` leaves out.
+        """
+        ends = accumulate(words.total_bits for words in self.status)
         status = self.status[: None if user_bits is None else sum(end <= user_bits for end in ends)]
-        used = sum(len(words.values) * words.bits for words in self.data)
-        count = max(-(-used // beat_bits), 1)
-        padding = Words("padding", (0,) * (count * beat_bits - used), 1)
-        data = sum(beat % (1 << beat_bits) << i * beat_bits for i, beat in enumerate(beats))
+        count = self.answer_beats(beat_bits)
+        spare = count * beat_bits - sum(words.total_bits for words in self.data)
+        kept = [beat % (1 << beat_bits) for beat in beats]
+        if self.answer_keep is not None and kept:
+            kept[-1] &= byte_mask(self.answer_keep)
+        data = sum(beat << i * beat_bits for i, beat in enumerate(kept))
         return (
-            self._first_difference([Words("beats", (count,), 32)], len(beats))
-            or self._first_difference([*self.data, padding], data)
-            or self._first_difference(status, user)
+            self._first_difference([Words("beats", (count,), 32)], len(beats), cycles[-1:], 32)
+            or self._first_difference(
+                [*self.data, Words("padding", (0,) * spare, 1)], data, cycles, beat_bits
+            )
+            or self._first_difference(status, user, cycles[-1:], 1)
         )
 
-    def unanswered(self) -> Mismatch:
-        first = next(words for words in (*self.data, *self.status) if words.values)
-        return Mismatch(self.frame, first.stage, 0, first.values[0], None)
+    def unanswered(self, bits_received: int = 0) -> Mismatch:
+        """The first value that did not come."""
+        for words in (*self.data, *self.status):
+            if bits_received < words.total_bits and words.stage != IGNORED:
+                index = max(bits_received, 0) // words.bits
+                return Mismatch(
+                    self.frame, words.stage, words.start + index, words.values[index], None
+                )
+            bits_received -= words.total_bits
+        return Mismatch(self.frame, "beats", 0, 1, None)
 
-    def _first_difference(self, expected: Sequence[Words], packed: int) -> Mismatch | None:
+    def _first_difference(
+        self, expected: Sequence[Words], packed: int, cycles: Sequence[int], beat_bits: int
+    ) -> Mismatch | None:
+        position = 0
         for words in expected:
-            for index, value in enumerate(words.values, words.start):
-                packed, actual = divmod(packed, 1 << words.bits)
-                if words.signed and actual >> words.bits - 1:
-                    actual -= 1 << words.bits
-                if actual != value and words.stage != IGNORED:
-                    return Mismatch(self.frame, words.stage, index, value, actual)
+            mask, sign = (1 << words.bits) - 1, words.signed << words.bits >> 1
+            for i, value in enumerate(words.values if words.stage != IGNORED else ()):
+                actual = (packed >> position + i * words.bits & mask ^ sign) - sign
+                if actual != value:
+                    beat = min((position + i * words.bits) // beat_bits, len(cycles) - 1)
+                    cycle = cycles[beat] if cycles else None
+                    return Mismatch(self.frame, words.stage, words.start + i, value, actual, cycle)
+            position += words.total_bits
         return None
 
 

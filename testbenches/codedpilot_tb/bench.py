@@ -1,217 +1,196 @@
-"""The cocotb test. It runs inside the simulator and plays a script against an `AxiTop`."""
+"""The cocotb test. It runs inside the simulator, and directs the harness through a script."""
 
-import logging
 import os
 import pickle
-import random
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from random import Random
+from typing import cast
 
 import cocotb
 from cocotb.clock import Clock
-from cocotb.triggers import ClockCycles, SimTimeoutError, with_timeout
-from cocotb.utils import get_sim_steps
-from cocotbext.axi import (
-    AxiLiteBus,
-    AxiLiteMaster,
-    AxiResp,
-    AxiStreamBus,
-    AxiStreamFrame,
-    AxiStreamSink,
-    AxiStreamSource,
-)
+from cocotb.handle import HierarchyObject, LogicArrayObject, LogicObject
+from cocotb.simtime import get_sim_time
+from cocotb.triggers import RisingEdge, Timer
 
-from codedpilot import InputError
+from codedpilot import InputError, ToolError
 from codedpilot_hdl.bus.registers import Write
-from codedpilot_hdl.exchange import Exchange, Mismatch, Outcome
+from codedpilot_hdl.exchange import Mismatch, Outcome
 
-from .script import Action, Check, Load, Traffic
+from .harness import CONTROLS, PERIOD_NS
+from .scoreboard import REGISTERS, UNCHECKED, Scoreboard, Verdict
+from .script import Action, Check, Job, Load, Traffic
+from .stimulus import Access, access_words, beat_words
 
-_PERIOD_NS = 10
-#: A core that is silent for this many cycles, beyond 50 for each input beat, has hung.
-_PATIENCE = 100_000
-_QUIET = 20_000
-_ENOUGH_MISMATCHES = 10
+_RESET_CYCLES = 6
+#: A design that owes nothing is watched for at least this many cycles.
+_SHORTEST_WATCH = 512
 
 
 class Bench:
-    """A user's design has `beat_bits`. It may pad `tdata`, and lack `s_axil` or some of `tuser`."""
+    def __init__(self, top: HierarchyObject, job: Job, directory: Path) -> None:
+        self.clock, self.directory = cast(LogicObject, top["aclk"]), directory
+        harness = cast(HierarchyObject, top["harness"])
+        self.controls = {name: cast(LogicArrayObject, harness[name]) for name in CONTROLS}
+        self.ports, self.patience, self.random = job.ports, job.patience, Random(job.seed)
+        self.board = Scoreboard(job.ports, job.beat_bits, job.max_mismatches)
+        self.log_position = 0
+        self.plays = {"beats": 0, "accesses": 0}
 
-    def __init__(self, dut: Any, seed: int, beat_bits: int | None) -> None:
-        self.dut, self.outcome, self.random = dut, Outcome(), random.Random(seed)
-        self.beat_bits = beat_bits
-        logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
-        timing = {"clock": dut.aclk, "reset": dut.aresetn, "reset_active_level": False}
-        self.source = AxiStreamSource(
-            AxiStreamBus.from_prefix(dut, "s_axis"), byte_lanes=1, **timing
-        )
-        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), byte_lanes=1, **timing)
-        if _width(dut, "s_axil_awvalid"):
-            self.registers = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), **timing)
+    @property
+    def cycle(self) -> int:
+        return round(get_sim_time("ns")) // PERIOD_NS
 
     async def play(self, script: Sequence[Action]) -> None:
-        await self.reset(4)
+        await self.reset(_RESET_CYCLES)
         for action in script:
             match action:
-                case Load():
-                    await self.load(action.writes, action.refused)
-                case Check():
-                    await self.check(action)
+                case Load(writes, refused):
+                    self.write(writes, refused)
+                case Check(address, expected):
+                    self.access([Access(address, expected, expected is None, is_write=False)])
                 case Traffic():
-                    if not await self.exchange(action):
-                        return
+                    await self.exchange(action)
+            await self.await_replies()
+        await self.finish(script)
 
-    async def reset(self, cycles: int) -> None:
-        self.dut.aresetn.value = 0
-        self.source.clear()
-        await ClockCycles(self.dut.aclk, cycles)
-        self.sink.clear()
-        self.dut.aresetn.value = 1
-        await ClockCycles(self.dut.aclk, 1)
+    async def finish(self, script: Sequence[Action]) -> None:
+        """Nothing more may come; nor after a reset that strikes while an answer is stalled."""
+        watch = max(_SHORTEST_WATCH, 2 * self.board.longest_wait)
+        await self.until(lambda: False, watch)
+        frames = [action.exchanges for action in script if isinstance(action, Traffic)]
+        if frames and frames[-1]:
+            self.send(Traffic(frames[-1][:2], sink_pause=1, unchecked=True))
+            await self.until(lambda: self.controls["stalled"].value == 1, watch)
+            await self.reset(_RESET_CYCLES)
+            await self.until(lambda: False, watch)
 
-    async def load(self, writes: Sequence[Write], refused: bool | None) -> None:
-        expected = AxiResp.SLVERR if refused else AxiResp.OKAY
-        for address, word in writes if _width(self.dut, "s_axil_awvalid") else ():
-            reply = await self.patiently(self.registers.write(address, word.to_bytes(4, "little")))
-            if refused is not None:
-                self.expect("write response", address, expected, reply.resp)
-
-    async def check(self, check: Check) -> None:
-        reply = await self.patiently(self.registers.read(check.address, 4))
-        response = AxiResp.SLVERR if check.expected is None else AxiResp.OKAY
-        self.expect("read response", check.address, response, reply.resp)
-        if check.expected is not None:
-            self.expect("read", check.address, check.expected, int.from_bytes(reply.data, "little"))
-
-    def expect(self, stage: str, address: int, expected: int, actual: int) -> None:
-        if expected != actual:
-            self.outcome.mismatches.append(
-                Mismatch("(registers)", stage, address, int(expected), int(actual))
-            )
-
-    async def patiently(self, event: Any, beats: int = 0) -> Any:
-        return await with_timeout(event, (_PATIENCE + 50 * beats) * _PERIOD_NS, "ns")
-
-    async def exchange(self, traffic: Traffic) -> bool:
-        """Returns whether there is any sense in going on."""
-        for port, share in ((self.source, traffic.source_pause), (self.sink, traffic.sink_pause)):
-            port.set_pause_generator(self.pauses(share) if share else None)
-            port.pause = False
-        sent: list[int] = []
-        for beats, users in self.frames(traffic.exchanges):
-            frame = AxiStreamFrame(
-                beats, tuser=users, tx_complete=lambda f: sent.append(f.sim_time_end)
-            )
-            self.source.send_nowait(frame)
+    async def exchange(self, traffic: Traffic) -> None:
+        if traffic.exchanges:
+            self.send(traffic)
         if traffic.reset_after is not None:
-            await ClockCycles(self.dut.aclk, traffic.reset_after)
+            await self.wait(traffic.reset_after)
             await self.reset(1)
-            return True
+            return
+        self.write(traffic.meanwhile, refused=None)
+        await (self.collect(traffic) if traffic.unchecked else self.await_answers(traffic))
+        self.board.expect(Traffic([]), self.cycle)
+        self.pause(0, 0)
 
-        writing = cocotb.start_soon(self.load(traffic.meanwhile, refused=None))
-        if traffic.unchecked:
-            return await self.collect(traffic, writing)
-        ends = []
-        for exchange in traffic.exchanges:
-            try:
-                answer = await self.patiently(self.sink.recv(compact=False), len(exchange.beats))
-            except SimTimeoutError:
-                self.outcome.mismatches.append(exchange.unanswered())
-                return False
-            ends.append(answer.sim_time_end)
-            self.outcome.frames += 1
-            user_bits = _width(self.dut, "m_axis_tuser")
-            user = answer.tuser[-1] if user_bits else 0
-            bits, reach = (self.beat_bits, user_bits) if self.beat_bits else (self.sink.width, None)
-            if mismatch := exchange.compare(answer.tdata, bits, user, reach):
-                self.outcome.mismatches.append(mismatch)
-            if len(self.outcome.mismatches) >= _ENOUGH_MISMATCHES:
-                return False
-        await writing
-        if self.outcome.latency_cycles is None and not (traffic.source_pause or traffic.sink_pause):
-            self.time(sent, ends)
-        return True
+    async def await_answers(self, traffic: Traffic) -> None:
+        board = self.board
+        patience = self.patience + 50 * max((len(x.beats) for x in traffic.exchanges), default=0)
+        if not await self.until(lambda: not board.awaited, patience):
+            silent, owed = self.cycle, board.awaited[0]
+            rule = "it waits for m_axis_tready, which AXI forbids"
+            waits = replace(board.violation("m_axis_tvalid", 1, 0, rule), cycle=silent)
+            self.pause(0, 0)
+            if traffic.sink_pause and await self.until(lambda: board.last_beat > silent, patience):
+                board.add(waits, final=True)
+            board.add(
+                replace(owed.unanswered(len(board.beats) * board.beat_bits), cycle=silent), True
+            )
+        await self.await_drained(patience)
+        first = board.outcome.latency_cycles is None
+        if first and board.ends and not (traffic.source_pause or traffic.sink_pause):
+            board.time()
 
-    async def collect(self, traffic: Traffic, writing: Any) -> bool:
+    async def collect(self, traffic: Traffic) -> None:
         """Take whatever comes, until the core has every beat and has long been quiet.
 
         A receiver whose table is wrong may cut one frame into many, so there may be more answers.
         """
-        try:
-            await self.patiently(
-                self.source.wait(), 100 * sum(len(x.beats) for x in traffic.exchanges)
-            )
-        except SimTimeoutError:
-            self.outcome.mismatches.append(Mismatch("(unchecked)", "s_axis_tready", 0, 1, None))
-            return False
-        await writing
-        answers = []
-        with suppress(SimTimeoutError):
-            while True:
-                answer = await with_timeout(self.sink.recv(), _QUIET * _PERIOD_NS, "ns")
-                answers.append(list(answer.tdata))
-        self.outcome.answers += answers
-        if missing := max(len(traffic.exchanges) - len(answers), 0):
-            self.outcome.mismatches.append(Mismatch("(unchecked)", "unanswered", 0, 0, missing))
-        return not missing
+        board, beats = self.board, sum(len(exchange.beats) for exchange in traffic.exchanges)
+        await self.await_drained(self.patience + 5000 * beats)
+        await self.await_replies()
+        if await self.until(lambda: len(board.answers) > beats, self.patience // 5):
+            rule = "more answers came than beats were sent"
+            board.add(board.violation("m_axis_tvalid", 0, 1, rule), final=True)
+        board.outcome.answers += board.answers
+        if board.beats:
+            board.add(board.violation("m_axis_tlast", 1, 0, "it is missing"), final=True)
+        if missing := max(len(traffic.exchanges) - len(board.answers), 0):
+            board.add(Mismatch(UNCHECKED, "unanswered", 0, 0, missing, self.cycle), final=True)
 
-    def time(self, sent: list[int], ends: list[int]) -> None:
-        period = get_sim_steps(_PERIOD_NS, "ns")
-        # The source notes a beat when it offers it, which is a cycle before it can be taken.
-        self.outcome.latency_cycles = (ends[0] - sent[0]) // period - 1
-        if len(ends) > 1:
-            self.outcome.cycles_per_frame = (ends[-1] - ends[0]) / period / (len(ends) - 1)
+    async def await_drained(self, patience: int) -> None:
+        board, deadline = self.board, self.cycle + patience
+        await self.until(lambda: board.drained or self.cycle > deadline, patience)
+        if not board.drained:
+            fault = board.violation("s_axis_tready", 1, None, "the rest of the input is not taken")
+            board.add(replace(fault, cycle=self.cycle), final=True)
 
-    def frames(self, exchanges: Sequence[Exchange]) -> Iterator[tuple[list[int], list[int]]]:
-        """The `data` and the `user` of the beats up to each `last`."""
-        beats: list[int] = []
-        users: list[int] = []
-        user_bits = _width(self.dut, "s_axis_tuser")
-        for exchange in exchanges:
-            beats += exchange.beats
-            users.append(first := exchange.first_user % (1 << user_bits))
-            for _ in exchange.beats[1:]:
-                noise = self.random.getrandbits(user_bits)
-                users.append(first if exchange.steady_user else noise)
-            if not exchange.unterminated:
-                yield beats, users
-                beats, users = [], []
+    async def await_replies(self) -> None:
+        owed = self.board.accesses
+        if not await self.until(lambda: not owed, self.patience):
+            what = "write response" if owed[0].is_write else "read response"
+            self.board.add(Mismatch(REGISTERS, what, owed[0].address, 0, None, self.cycle), True)
 
-    def pauses(self, share: float) -> Iterator[bool]:
-        """Mostly short stalls, with some long enough to fill every queue of a core."""
-        while True:
-            cycles = self.random.choices((1, 4, 150), weights=(200, 40, 1))[0]
-            yield from [self.random.random() < share] * cycles
+    async def reset(self, cycles: int) -> None:
+        self.controls["resetting"].value, self.board.awake = 1, False
+        self.pause(0, 0)
+        await self.wait(cycles)
+        self.controls["resetting"].value = 0
+        await self.until(lambda: self.board.awake, self.patience)
 
+    async def wait(self, cycles: int) -> None:
+        if cycles:
+            await Timer(cycles * PERIOD_NS - PERIOD_NS / 2, "ns")
+            await RisingEdge(self.clock)
 
-def _width(dut: Any, port: str) -> int:
-    return len(getattr(dut, port)) if hasattr(dut, port) else 0
+    async def until(self, done: Callable[[], bool], patience: int) -> bool:
+        """Judge the log until `done`, or until nothing awaited has come for `patience` cycles."""
+        start = self.cycle
+        while not done():
+            if self.cycle > max(start, self.board.progress) + patience:
+                return False
+            await self.controls["report"].value_change
+            with (self.directory / "log").open("rb") as log:
+                log.seek(self.log_position)
+                news = log.read()
+            self.log_position += len(news)
+            for line in news.decode().splitlines():
+                self.board.note(line)
+        return True
 
+    def pause(self, source: float, sink: float) -> None:
+        self.controls["source_pause"].value = round(256 * source)
+        self.controls["sink_pause"].value = round(256 * sink)
 
-def _objections(dut: Any, data_widths: Sequence[int]) -> Iterator[str]:
-    needed = {"aclk": 1, "aresetn": 1}
-    for prefix, bits in zip(("s_axis", "m_axis"), data_widths, strict=True):
-        needed |= {f"{prefix}_tdata": bits} | {
-            f"{prefix}_t{n}": 1 for n in ("valid", "ready", "last")
-        }
-    for port, bits in needed.items():
-        if (found := _width(dut, port)) < bits:
-            yield f"has {found} bits of {port}, not {bits}" if found else f"has no port {port}"
+    def send(self, traffic: Traffic) -> None:
+        self.board.expect(traffic, self.cycle)
+        self.pause(traffic.source_pause, traffic.sink_pause)
+        self.controls["seed"].value = self.random.getrandbits(64) | 1
+        self.start("beats", beat_words(self.ports, traffic.exchanges, self.random))
+
+    def write(self, writes: Sequence[Write], refused: bool | None) -> None:
+        if writes and self.ports.width("s_axil_awvalid"):
+            self.access([Access(address, word, refused) for address, word in writes])
+
+    def access(self, accesses: Sequence[Access]) -> None:
+        self.board.accesses += accesses
+        self.start("accesses", access_words(self.ports, accesses))
+
+    def start(self, file: str, words: Iterable[int]) -> None:
+        (self.directory / file).write_text("".join([f"{word:x}\n" for word in words]))
+        self.plays[file] ^= 1
+        self.controls[f"play_{file}"].value = self.plays[file]
 
 
 @cocotb.test()
-async def play_script(dut: Any) -> None:
+async def play_script(top: HierarchyObject) -> None:
     directory = Path(os.environ["CODEDPILOT_BENCH"])
-    script, seed, widths = pickle.loads((directory / "script.pickle").read_bytes())
-    if widths and (objections := ", and ".join(_objections(dut, widths))):
-        error = InputError(f"{dut._name} {objections}: cosim --ports prints what it needs")
-        (directory / "outcome.pickle").write_bytes(pickle.dumps(error))
-        return
-    dut.aresetn.value = 0
-    Clock(dut.aclk, _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
-    await ClockCycles(dut.aclk, 2)
-    bench = Bench(dut, seed, widths[1] if widths else None)
-    await bench.play(script)
-    (directory / "outcome.pickle").write_bytes(pickle.dumps(bench.outcome))
+    job: Job = pickle.loads((directory / "job.pickle").read_bytes())
+    bench = Bench(top, job, directory)
+    bench.clock.value = 0
+    await Timer(PERIOD_NS, "ns")
+    Clock(bench.clock, PERIOD_NS, "ns", impl="gpi").start()
+    await Timer(1, "ns")
+    result: Outcome | Exception = bench.board.outcome
+    try:
+        await bench.play(job.script)
+    except Verdict:
+        pass
+    except (InputError, ToolError) as error:
+        result = error
+    (directory / "result.pickle").write_bytes(pickle.dumps(result))

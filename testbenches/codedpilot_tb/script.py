@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from codedpilot_hdl.bus.registers import Write
 from codedpilot_hdl.exchange import Exchange
 
+from .harness import Ports
+
 
 @dataclass(frozen=True)
 class Load:
@@ -39,3 +41,15 @@ class Traffic:
 
 
 Action = Load | Check | Traffic
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that the bench is told. The fields are `run_verilog`'s."""
+
+    script: Sequence[Action]
+    seed: int
+    ports: Ports
+    beat_bits: int | None
+    max_mismatches: int
+    patience: int

@@ -1,6 +1,5 @@
 """Finding Verilator, and building simulators with it. Builds are kept in the user's cache."""
 
-import hashlib
 import importlib.metadata
 import importlib.util
 import os
@@ -8,19 +7,19 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-
-from platformdirs import user_cache_path
 
 from codedpilot import ToolError
 from codedpilot.files import write_atomically
 from codedpilot_hdl.flow.tools import find_tool, run_tool
 
+from .cache import cache_folder, cached, digest
+
 #: The oldest release that cocotb 2.1 compiles with.
 _OLDEST = (5, 36)
-_KEPT_BUILDS = 64
 
 _FLAGS = (
     *("--cc", "--exe", "--prefix", "Vtop", "-Mdir", ".", "-o", "simulator"),
@@ -56,45 +55,63 @@ def find_verilator() -> Verilator:
     )
 
 
+@contextmanager
+def _verilated(
+    sources: Mapping[str, str], top: str, flags: Sequence[str], links: Mapping[str, Path]
+) -> Iterator[tuple[Path, dict[str, str]]]:
+    """A temporary directory with a design's C++, and the environment for making it.
+
+    Make cannot cope with spaces in paths, so everything else is reached through symbolic links.
+    """
+    verilator = find_verilator()
+    with tempfile.TemporaryDirectory(prefix="codedpilot-") as name:
+        work = Path(name)
+        for link, target in {"verilator": verilator.root, **links}.items():
+            (work / link).symlink_to(target)
+        for file, text in sources.items():
+            (work / file).write_text(text, encoding="utf-8")
+        env = os.environ | {"VERILATOR_ROOT": str(work / "verilator"), "MAKEFLAGS": ""}
+        run_tool([verilator.program, *_FLAGS, "--top-module", top, *flags, *sources], work, env)
+        yield work, env
+
+
 def build_simulator(
     sources: Mapping[str, str],
     top: str,
     flags: Sequence[str] = (),
     links: Mapping[str, Path] | None = None,
 ) -> Path:
-    """Compile `sources`, by file name, into a program. `flags` may name the folders `links`.
+    """Compile `sources`, by file name, into a program. `flags` may name the folders `links`."""
+    recipe = (find_verilator().version, _FLAGS, _MAKE_SETTINGS, flags, links)
 
-    Make cannot cope with spaces in paths, so the build runs in a temporary directory and reaches
-    everything else through symbolic links.
-    """
-    verilator, cache = find_verilator(), user_cache_path("codedpilot") / "simulators"
-    recipe = (verilator.version, _FLAGS, _MAKE_SETTINGS, flags, links)
-    program = cache / f"{_digest(recipe, top, sources)}.sim"
-    if program.exists():
-        program.touch()
-        return program
+    def build() -> bytes:
+        with _verilated(sources, top, flags, links or {}) as (work, env):
+            # Verilator's own objects take half of a small build.
+            runtime = cache_folder() / digest(recipe)
+            for kept in runtime.glob("*.o"):
+                shutil.copyfile(kept, work / kept.name)
+            settings = [*_MAKE_SETTINGS, f"PYTHON3='{sys.executable}'"]
+            run_tool(["make", "-f", "Vtop.mk", f"-j{os.cpu_count() or 1}", *settings], work, env)
+            for made in work.glob("verilated*.o"):
+                write_atomically(runtime / made.name, made.read_bytes())
+            return (work / "simulator").read_bytes()
 
-    with tempfile.TemporaryDirectory(prefix="codedpilot-") as name:
-        work = Path(name)
-        for link, target in {"verilator": verilator.root, **(links or {})}.items():
-            (work / link).symlink_to(target)
-        for file, text in sources.items():
-            (work / file).write_text(text, encoding="utf-8")
-        env = os.environ | {"VERILATOR_ROOT": str(work / "verilator"), "MAKEFLAGS": ""}
-        run_tool([verilator.program, *_FLAGS, "--top-module", top, *flags, *sources], work, env)
+    return cached((recipe, top, sources), ".sim", build)
 
-        runtime = cache / _digest(recipe)  # Verilator's own objects take half of a small build
-        for kept in runtime.glob("*.o"):
-            shutil.copyfile(kept, work / kept.name)
-        settings = [*_MAKE_SETTINGS, f"PYTHON3='{sys.executable}'"]
-        run_tool(["make", "-f", "Vtop.mk", f"-j{os.cpu_count() or 1}", *settings], work, env)
-        for made in work.glob("verilated*.o"):
-            write_atomically(runtime / made.name, made.read_bytes())
-        write_atomically(program, (work / "simulator").read_bytes(), executable=True)
 
-    for old in sorted(cache.glob("*.sim"), key=lambda path: path.stat().st_mtime)[:-_KEPT_BUILDS]:
-        old.unlink(missing_ok=True)
-    return program
+def read_ports(text: str, top: str) -> tuple[dict[str, int], dict[str, int]]:
+    """The widths of a module's inputs and of its outputs, from the header that Verilator writes."""
+
+    def header() -> bytes:
+        with _verilated({"top.v": text}, top, ["--no-timing"], {}) as (work, _):
+            return (work / "Vtop.h").read_bytes()
+
+    path = cached((find_verilator().version, top, text), ".h", header)
+    found: dict[str, dict[str, int]] = {"IN": {}, "OUT": {}}
+    declaration = r"VL_(IN|OUT)(?:\d*|W)\(&(?:__SYM__)?(\w+),(-?\d+),(-?\d+)"
+    for way, name, left, right in re.findall(declaration, path.read_text(errors="replace")):
+        found[way][name.replace("__05F", "_")] = abs(int(left) - int(right)) + 1
+    return found["IN"], found["OUT"]
 
 
 def preprocess(arguments: Sequence[str]) -> str:
@@ -104,7 +121,3 @@ def preprocess(arguments: Sequence[str]) -> str:
     return run_tool(
         [verilator.program, "-E", "-Wno-fatal", "--quiet", *arguments], Path.cwd(), env, both=False
     )
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]

@@ -36,7 +36,11 @@ def test_a_design_in_several_files_passes_until_an_include_changes(simulator, tm
     assert "$enddefinitions" in (tmp_path / "waves.vcd").read_text()
     (folder / "half.vh").write_text("`define HALF 3\n")
     assert "stage magnitude.magnitude" in run(*command, status=1, cwd=tmp_path).stdout
-    assert sorted(path.name for path in tmp_path.iterdir()) == [folder.name, "waves.vcd"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        folder.name,
+        "waves.gtkw",
+        "waves.vcd",
+    ]
 
 
 def test_a_syntax_error_names_the_users_file(simulator, tmp_path):
