@@ -114,6 +114,8 @@ TEXTS = {
     "pandas in columns without an index": table([range(3), *LLR.T]),
     "a pandas series": table([["", 0], *indexed(LLR.reshape(-1, 1))]),
     "a pandas series without an index": table([[0], *LLR.reshape(-1, 1)]),
+    "an index behind": table([value, index] for index, value in enumerate(LLR.ravel())),
+    "a column and its remarks": table([value, "ok"] for value in LLR.ravel()),
     "R": table([['""', *(f'"{name}"' for name in NAMES)], *indexed(LLR, 1)]),
     "NumPy's str": str(LLR),
     "NumPy's repr": repr(np.float32(LLR)),
@@ -136,8 +138,13 @@ def test_whole_numbers_that_look_like_a_heading_or_an_index_stay(tmp_path):
     values = WHOLE.copy()
     values[:, 0] = range(3)
     for rows in (values, values.T, values.reshape(-1, 1), values[:2].T):
-        (path := tmp_path / "llr.csv").write_text(table(rows))
+        (path := tmp_path / "llr.csv").write_text(table(rows, end=",\n"))
         assert np.array_equal(read(path), values[: rows.size // BITS])
+
+
+def test_three_decimals_everywhere_are_no_thousands(tmp_path):
+    (path := tmp_path / "llr.csv").write_text("1,000;-1,000;-1,000;1,000")
+    assert read(path, 4).tolist() == [[1, -1, -1, 1]]
 
 
 def test_two_columns_that_look_like_decimal_commas_are_settled_by_the_format(tmp_path):
@@ -237,12 +244,13 @@ def spreadsheet(file):
 REFUSALS = [
     ("a.csv", with_cell("NaN"), "line 2, column 5 is NaN"),
     ("a.csv", with_cell(""), "line 2, column 5 is empty"),
-    ("a.csv", with_cell("", 0, 0), "line 1, column 1 is no number, unlike on line 2"),
+    ("a.csv", with_cell("", 0, 0), "line 1, column 1 is empty"),
     ("a.csv", with_cell("#NAME?", 1, 0), "line 2, column 1 is '#NAME?'"),
     ("a.csv", with_cell("(2.5)", 0), "line 1, column 5 is '(2.5)'"),
     ("a.csv", with_cell('"1,003.5"'), "column 5 is '1,003.5'"),
     ("a.csv", with_cell('"1,003"'), "nothing between the thousands"),
     ("a.txt", table(WHOLE, "\t") + "1,003\t" * BITS, "may mark decimals or thousands"),
+    ("a.csv", table(WHOLE, ";") + "1.003;" * BITS, "the '.' on line 4 may mark"),
     ("a.csv", table(LLR + 1j), "line 1 holds complex values"),
     ("a.csv", table([sorted(NAMES), *LLR]), "not in their numbers' order"),
     ("a.csv", table([NAMES]), "no row of soft bits: line 1 begins 'llr0"),

@@ -4,9 +4,7 @@ A row may be as long as its file, so it comes in pieces.
 """
 
 import csv
-import math
 import re
-from array import array
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -14,7 +12,8 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..files import read_pieces
-from .stored import COMPLEX, Request
+from .numbers import DecimalMarks, is_number
+from .stored import Request
 
 _LONG = 1 << 16
 #: Neither a spreadsheet's #N/A nor Windows's 1.#INF begins a comment.
@@ -89,8 +88,7 @@ def _separator(lines: list[str], format: str | None) -> str:
 
 
 def _delimited(request: Request, separator: str) -> Iterator[Piece]:
-    #: The first line with each kind of number.
-    seen: dict[str, int] = {}
+    marks = DecimalMarks(separator)
     for line, text, ends in fragments(request, separator):
         text = _uncommented(text).rstrip().rstrip(";") if ends else text
         if separator == " ":
@@ -99,23 +97,8 @@ def _delimited(request: Request, separator: str) -> Iterator[Piece]:
             cells = _unquoted(text, separator, line)
         else:
             cells = text.split(separator)
-        if "," in text and (separator != "," or '"' in text):
-            cells = _with_points(cells, line, seen)
-        elif "." in text and "point" not in seen and any("." in c and is_number(c) for c in cells):
-            seen["point"] = line
-        if "comma" in seen and "point" in seen:
-            raise InputError(
-                f"line {seen['comma']} has a comma inside a number, and line {seen['point']} a "
-                "point: save it with one decimal mark, and nothing between the thousands"
-            )
-        yield Piece(line, cells, ends)
-    if "comma" in seen and "fraction" not in seen:
-        raise InputError(
-            f"the commas in its numbers, as on line {seen['comma']}, may mark decimals or "
-            "thousands: save it with decimal points, and nothing between the thousands"
-        )
-    if "comma" in seen:
-        request.notes.append("commas inside numbers are read as decimal marks")
+        yield Piece(line, marks.with_points(cells, line), ends)
+    request.notes.extend(marks.conclude())
 
 
 def _unquoted(text: str, separator: str, line: int) -> list[str]:
@@ -123,16 +106,6 @@ def _unquoted(text: str, separator: str, line: int) -> list[str]:
         return next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
         raise InputError(f"line {line} is no CSV: {error}") from None
-
-
-def _with_points(cells: list[str], line: int, seen: dict[str, int]) -> list[str]:
-    changed = [cell.replace(",", ".") for cell in cells]
-    for cell, new in zip(cells, changed, strict=True):
-        if "." in new and is_number(new):
-            seen.setdefault("point" if cell == new else "comma", line)
-            if "fraction" not in seen and not re.fullmatch(r"[-+]?[1-9]\d*,\d{3}", cell.strip()):
-                seen["fraction"] = line
-    return [new if is_number(new) else cell for cell, new in zip(cells, changed, strict=True)]
 
 
 def _bracketed(request: Request, named: bool) -> Iterator[Piece]:
@@ -150,7 +123,7 @@ def _bracketed(request: Request, named: bool) -> Iterator[Piece]:
                 depth = max(0, depth + (part in "[{") - (part in "]}"))
                 yield Piece(line, [], True)
             elif depth:
-                yield Piece(line, part.replace(",", " ").split(), False)
+                yield Piece(line, part.replace(",", " ").replace('"', " ").split(), False)
             elif re.search(r"\d", part):
                 raise InputError(f"line {line} has numbers outside the brackets: remove them")
         if ends and named and depth == 1 and not continued and not text.endswith(","):
@@ -159,43 +132,8 @@ def _bracketed(request: Request, named: bool) -> Iterator[Piece]:
         raise InputError("it ends inside a bracket: it is truncated")
 
 
-def is_number(cell: str) -> bool:
-    try:
-        float(cell)
-    except ValueError:
-        return cell.strip() == "NA"
-    return True
-
-
 def is_title(cells: list[str]) -> bool:
-    """Whether a row has as many words as numbers."""
+    """Whether a row has more words than numbers, or as many and begins with none of those."""
     numbers = sum(map(is_number, cells))
-    return sum(cell.strip()[:1].isalpha() and not is_number(cell) for cell in cells) >= numbers
-
-
-def is_complex(cell: str) -> bool:
-    return re.match(r"[\d(.eE+\- ]*[\d.][ij]\b", cell) is not None
-
-
-def to_numbers(cells: list[str], line: int, first_column: int = 1) -> "array[float]":
-    try:
-        values = array("d", map(float, cells))
-        if not math.isnan(sum(values)) or not any(map(math.isnan, values)):
-            return values
-    except ValueError:
-        pass
-    column, fault = next((i, f) for i, cell in enumerate(cells) if (f := _fault(cell.strip())))
-    raise InputError(f"line {line}, column {first_column + column} {fault}")
-
-
-def _fault(cell: str) -> str | None:
-    if not cell:
-        return "is empty: put 0 for a bit of which nothing is known"
-    if is_number(cell):
-        is_nan = cell == "NA" or math.isnan(float(cell))
-        return "is NaN: put 0 for a bit of which nothing is known" if is_nan else None
-    if cell in ("...", "\N{HORIZONTAL ELLIPSIS}"):
-        return "is '...', so values were left out in printing: save the array itself"
-    if is_complex(cell):
-        return f"holds {COMPLEX}"
-    return f"is {cell[:30]!r}, which is no number: write numbers as in -1234.5"
+    words = sum(cell.strip()[:1].isalpha() and not is_number(cell) for cell in cells)
+    return words > numbers or (words == numbers and not any(map(is_number, cells[:1])))

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from .cells import Fragment, fragments, sample, to_numbers
+from .cells import Fragment, fragments, sample
+from .numbers import to_numbers
 from .stored import COMPLEX, Request, Stored, check_type
 
 _KEY = re.compile(r"[#%] (name|type|rows|columns|ndims): (.*)")

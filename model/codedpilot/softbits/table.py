@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import IO
 
 import numpy as np
 
 from ..errors import InputError
-from .cells import Piece, is_complex, is_number, is_title, pieces, to_numbers
+from .cells import Piece, is_title, pieces
+from .numbers import is_complex, is_number, to_numbers
 from .stored import BLOCK, COMPLEX, Request, Stored
 
 _MAX_TITLES = 100
@@ -22,8 +24,8 @@ class _Rows:
 
     file: IO[bytes]
     first_line: int
-    #: The cells in front of each row's numbers.
-    labels: int
+    #: The cells in front of the first row's numbers. Each row has as many.
+    labels: list[str]
     may_be_ragged: bool
     count: int = 0
     width: int = 0
@@ -32,14 +34,11 @@ class _Rows:
 
     def add(self, first: Piece, following: Iterator[Piece]) -> None:
         line, cells, ends_row = first
-        for column, cell in enumerate(cells[: self.labels], 1):
-            if is_number(cell):
-                raise InputError(
-                    f"line {self.first_line}, column {column} is no number, unlike on line "
-                    f"{line}: put 0 for a bit of which nothing is known"
-                )
+        for column, cell in enumerate(cells[: len(self.labels)]):
+            if is_number(cell):  # so the first row's cell was no label, and this refuses it
+                to_numbers([self.labels[column]], self.first_line, column + 1)
             self.skipped_words |= bool(cell.strip())
-        cells, width = cells[self.labels :], 0
+        cells, width = cells[len(self.labels) :], 0
         while not ends_row:
             width += self._write(cells, line, width)
             line, cells, ends_row = next(following)
@@ -61,7 +60,7 @@ class _Rows:
         return not cell.strip() or (column > self.width and not self.may_be_ragged)
 
     def _write(self, cells: list[str], line: int, done: int) -> int:
-        self.file.write(to_numbers(cells, line, self.labels + done + 1))
+        self.file.write(to_numbers(cells, line, len(self.labels) + done + 1))
         return len(cells)
 
 
@@ -70,11 +69,11 @@ def open_table(request: Request) -> Stored:
     filled = (piece for piece in stream if any(map(str.strip, piece.cells)))
     titles, first = _skip_titles(filled, stream)
     # pandas heads unnamed columns with 0, 1, ... A few such numbers may as well be soft bits.
-    doubtful = titles[-1].cells if titles and _numbers_columns(titles[-1].cells) else []
-    if len(doubtful) >= _SURE_COUNT or not all(map(is_number, doubtful)):
-        doubtful = []
+    heading = titles[-1].cells if titles and _numbers_columns(titles[-1].cells) else [""]
+    doubtful = list(takewhile(is_number, heading))
+    doubtful = doubtful if len(doubtful) < _SURE_COUNT else []
     file.write(to_numbers(doubtful, 0))
-    labels = next(index for index, cell in enumerate(first.cells) if is_number(cell))
+    labels = list(takewhile(lambda cell: not is_number(cell), first.cells))
     rows = _Rows(file, first.line, labels, may_be_ragged=request.layout == "run")
     rows.add(first, stream)
     for piece in filled:
@@ -88,13 +87,14 @@ def open_table(request: Request) -> Stored:
         whole = (values + rows.width,) if rows.ragged else (rows.count + 1, rows.width)
         stored = replace(stored, shape=whole, start=0)
     if titles:
-        lines = sorted({titles[0].line, titles[-1].line})
-        request.notes.append(f"skipped the heading on line {' to '.join(map(str, lines))}")
+        last = titles[-1]
+        request.notes.append(f"skipped the heading, up to {_beginning(last)} on line {last.line}")
     if rows.skipped_words:
         request.notes.append("skipped the words beside the numbers")
-    if _has_index(stored, request.coded_bits, has_heading=bool(titles)):
-        request.notes.append("skipped the first column of numbers, which is an index")
-        return _without_first_column(stored, request.spool())
+    for name, column in (("first", 0), ("last", rows.width - 1)):
+        if _is_index(stored, column, request.coded_bits, has_heading=bool(titles)):
+            request.notes.append(f"skipped the {name} column of numbers, which is an index")
+            return _without_column(stored, column, request.spool())
     return stored
 
 
@@ -117,13 +117,19 @@ def _skip_titles(filled: Iterator[Piece], stream: Iterator[Piece]) -> tuple[list
             break
     if not titles:
         raise InputError("it holds no soft bits")
-    begins = " ".join(titles[0].cells).strip()[:40]
-    raise InputError(f"it has no row of soft bits: line {titles[0].line} begins {begins!r}")
+    first = titles[0]
+    raise InputError(f"it has no row of soft bits: line {first.line} begins {_beginning(first)}")
+
+
+def _beginning(title: Piece) -> str:
+    return repr(" ".join(title.cells).strip()[:30])
 
 
 def _numbers_columns(cells: list[str]) -> bool:
-    """Whether a row counts from 0, or at length from 1, perhaps between words."""
+    """Whether a row counts from 0. A long one may count from 1, and have words around that."""
     numbers = [cell.strip() for cell in cells if is_number(cell)]
+    if len(numbers) < _SURE_COUNT:
+        numbers = [cell.strip() for cell in cells if cell.strip()]
     first = int(numbers[:1] == ["1"] and len(numbers) >= _SURE_COUNT)
     return bool(numbers) and numbers == [str(first + index) for index in range(len(numbers))]
 
@@ -135,7 +141,9 @@ def _check_order(title: Piece) -> None:
     ordered = sorted(numbers)
     counts = len(numbers) >= _SURE_COUNT and set(np.diff(ordered)) == {1}
     if counts and numbers != ordered:
-        raise InputError(f"the columns on line {title.line} are not in their numbers' order")
+        raise InputError(
+            f"the columns that line {title.line} names are not in their numbers' order: sort them"
+        )
 
 
 def _needs_no_other_row(stored: Stored, coded_bits: int) -> bool:
@@ -144,11 +152,13 @@ def _needs_no_other_row(stored: Stored, coded_bits: int) -> bool:
     return stored.size % coded_bits == 0 and bool((start != np.rint(start)).any())
 
 
-def _has_index(stored: Stored, coded_bits: int, has_heading: bool) -> bool:
+def _is_index(stored: Stored, place: int, coded_bits: int, has_heading: bool) -> bool:
     if len(stored.shape) == 1 or stored.shape[1] == 1:
         return False
     count, width = stored.shape
-    column = np.concatenate([stored.read(row * width, 1) for row in range(min(count, 1000))])
+    column = np.concatenate(
+        [stored.read(row * width + place, 1) for row in range(min(count, 1000))]
+    )
     if not ((column >= 0) & (column < 2**53) & (column == np.rint(column))).all():
         return False
     steps, is_extra = np.diff(column), width == coded_bits + 1
@@ -157,9 +167,9 @@ def _has_index(stored: Stored, coded_bits: int, has_heading: bool) -> bool:
     return is_extra and column[0] <= 1 and bool((steps == 1).all()) and (count > 1 or has_heading)
 
 
-def _without_first_column(stored: Stored, file: IO[bytes]) -> Stored:
+def _without_column(stored: Stored, place: int, file: IO[bytes]) -> Stored:
     count, width = stored.shape
     for first in range(0, stored.size, BLOCK):
         values = stored.read(first, min(BLOCK, stored.size - first))
-        file.write(np.delete(values, np.s_[-first % width :: width]).tobytes())
+        file.write(np.delete(values, np.s_[(place - first) % width :: width]).tobytes())
     return replace(stored, file=file, shape=(count, width - 1), start=0)
