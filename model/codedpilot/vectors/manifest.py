@@ -33,6 +33,7 @@ def read_manifest(directory: Path) -> dict[str, Any]:
     text = read_text(path, max_bytes=1 << 22)
     try:
         manifest = json.loads(text)
+        intact = isinstance(manifest, dict) and manifest.get("sha256") == checksum(manifest)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: it is not valid JSON: {error}") from None
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
@@ -42,6 +43,6 @@ def read_manifest(directory: Path) -> dict[str, Any]:
             f"{path} is of version {manifest.get('version')!r}, and this codedpilot reads "
             f"version {VERSION}: upgrade it"
         )
-    if manifest.get("sha256") != checksum(manifest):
+    if not intact:
         raise InputError(f"{path} is damaged: it does not match its checksum; generate it again")
     return manifest

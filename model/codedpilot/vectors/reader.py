@@ -29,6 +29,10 @@ class VectorSet:
             check_integer("frames", self.frames, 1, 1 << 31)
             #: The frame number of each directed packet, by name.
             self.corners: dict[str, int] = dict(self.manifest["corners"])
+            for name, frame in self.corners.items():
+                check_integer(f"the frame of {name!r}", frame, 0, self.frames - 1)
+            if not isinstance(self.manifest["source"], dict):
+                raise InputError("its source is no table")
             self._files = hex_files(self.settings)
             self._checksums = {name: self.manifest["files"][name]["sha256"] for name in self._files}
         except (KeyError, TypeError, ValueError, AttributeError) as error:
@@ -77,7 +81,9 @@ class VectorSet:
     def _verified(self, name: str) -> bytes:
         file, path = self._files[name], self._path(name)
         size = hexfile.line_bytes(file) * (self.frames if file.per_frame else 1)
-        text = read_text(path, max_bytes=16 * size + 4096)
+        # Reading makes room for `max_bytes`, and a damaged manifest may promise any size.
+        stored = path.stat().st_size if path.is_file() else 0
+        text = read_text(path, max_bytes=min(stored, 16 * size + 4096))
 
         def intact(rendered: bytes) -> bool:
             digest = hashlib.sha256(rendered).hexdigest()
