@@ -1,11 +1,13 @@
-"""Against the outputs of independent implementations."""
+"""Against independent implementations: py3gpp live, and the stored outputs of others."""
 
+import dataclasses
 import math
 
 import numpy as np
+import py3gpp
 import pytest
 
-from codedpilot import Arithmetic, nr, polar
+from codedpilot import Arithmetic, Codec, codes, fixed, nr, polar
 from codedpilot.crc import CRCS
 from codedpilot.fixed.decoder import rules
 from codedpilot.kernels.decoder import Decoder
@@ -20,6 +22,7 @@ def test_tables(reference):
     known = reference("nr_tables")
     assert list(tables.RELIABILITY_SEQUENCE) == known["reliability_sequence"]
     assert list(tables.SUBBLOCK_PATTERN) == known["subblock_interleaver_pattern"]
+    assert list(tables.INPUT_PATTERN) == reference("nr_polar_downlink")["input_interleaver_max"]
 
 
 @pytest.mark.parametrize("name", CRCS)
@@ -45,6 +48,94 @@ def test_uplink_chain(reference):
         assert np.array_equal(uplink.encode(payload), bits(case["interleaved"]))
         decoded, crc_ok = uplink.decode(1.0 - 2 * bits(case["interleaved"]), list_size=2)
         assert crc_ok and np.array_equal(decoded, payload)
+
+
+def test_downlink_chain(reference):
+    cases = reference("nr_polar_downlink")["cases"]
+    assert len(cases) == 80
+    for case in cases:
+        dci = case["channel"] == "dci"
+        downlink = nr.DciCode(case["A"], case["E"]) if dci else nr.BchCode()
+        rnti, payload = [case["rnti"]] * dci, bits(case["payload"])
+        sent, chain = bits(case["rate_matched"]), downlink.framing.chain
+        assert chain.code.length == case["N"]
+        assert chain.code.information_indices.tolist() == case["info_positions"]
+        assert np.array_equal(bits(case["codeword"])[chain.code.positions], sent)
+        assert np.array_equal(downlink.encode(payload, *rnti), sent)
+        decoded, crc_ok = downlink.decode(1.0 - 2 * sent, *rnti, list_size=2)
+        assert crc_ok and np.array_equal(decoded, payload)
+
+        codec = Codec(kind=f"nr-{case['channel']}", message_bits=case["A"], coded_bits=case["E"])
+        found = codes.decode_words(codec, fixed.quantise_llrs(codec, 1.0 - 2 * sent)[0], *rnti)
+        assert found.crc_ok and np.array_equal(found.received, payload)
+        assert np.array_equal(found.decoded[0], bits(case["input_interleaved"]))
+        assert np.array_equal(found.decoded[0, chain.order], bits(case["payload_crc"]))
+
+
+@pytest.mark.parametrize(
+    ("payload_bits", "coded_bits"),
+    [(1, 864), (12, 576), (39, 864), (39, 1728), (140, 1728), (30, 140)],
+)
+def test_dci_against_py3gpp(payload_bits, coded_bits):
+    """It has repetition only, and leaves the padding and the leading ones to its caller."""
+    rng = np.random.default_rng(payload_bits)
+    payload, rnti = rng.integers(0, 2, payload_bits), int(rng.integers(1 << 16))
+    covered = np.concatenate([np.ones(24, int), payload, np.zeros(max(12 - payload_bits, 0), int)])
+    protected = py3gpp.nrCRCEncode(covered, "24C", rnti)[24:, 0]
+    codeword = py3gpp.nrPolarEncode(protected, coded_bits, nmax=9, iil=True)
+    theirs = py3gpp.nrRateMatchPolar(codeword, protected.size, coded_bits)
+    assert np.array_equal(nr.DciCode(payload_bits, coded_bits).encode(payload, rnti), theirs)
+
+
+@pytest.mark.parametrize(("max_ssbs", "spacing_khz"), [(4, 15), (8, 30), (64, 120)])
+@pytest.mark.parametrize("frame_number", [0, 339, 692, 1023])
+def test_bch_against_py3gpp(max_ssbs, spacing_khz, frame_number):
+    cell_id, half_frame = frame_number * 7 % 1008, frame_number % 2
+    mib = nr.Mib(
+        frame_number=frame_number, half_frame=half_frame, scs_common_khz=spacing_khz, k_ssb=9,
+        coreset0=6, cell_barred=True,
+    )  # fmt: skip
+    block = np.array(list(mib.pack()[:24]), int)
+    theirs = py3gpp.nrBCH(block, frame_number, half_frame, max_ssbs, 0, cell_id)
+    assert np.array_equal(
+        nr.BchCode().encode(nr.scramble_bch(mib.pack(), cell_id, max_ssbs)), theirs
+    )
+    payload, crc_ok = nr.BchCode().decode(1.0 - 2 * theirs, list_size=1)
+    assert crc_ok and nr.Mib.unpack(nr.descramble_bch(payload, cell_id, max_ssbs), max_ssbs) == mib
+
+
+@pytest.mark.parametrize("arithmetic", ["fixed", "float"])
+@pytest.mark.parametrize(
+    ("name", "codec", "frames"),
+    [
+        ("nr_pbch_captured", Codec(kind="nr-bch"), 48),
+        ("nr_pdcch_captured", Codec(kind="nr-dci", message_bits=39, coded_bits=432), 49),
+    ],
+)
+def test_captured_frames(reference, name, codec, frames, arithmetic):
+    cases = reference(name)["cases"] + reference(name)["derived_cases"]
+    llr, rnti = np.array([case["llr"] for case in cases]), [case.get("rnti", 0) for case in cases]
+    for scale in (1, 3e-9, 7e11):
+        found = codes.decode_soft_bits(codec, llr * scale, rnti, arithmetic)
+        assert found.crc_ok.tolist() == [True] * frames
+        assert np.array_equal(found.received, [bits(case["payload"]) for case in cases])
+
+
+def test_captured_mibs(reference):
+    cases = reference("nr_pbch_captured")["cases"]
+    payloads = codes.decode_soft_bits(
+        Codec(kind="nr-bch"), [case["llr"] for case in cases]
+    ).received
+    assert len(cases) == 35
+    for case, payload in zip(cases, payloads, strict=True):
+        cell = case["cell_id"], case["Lmax"]
+        plain = nr.descramble_bch(payload, *cell)
+        assert np.array_equal(plain, bits(case["a_bar"]))
+        assert np.array_equal(nr.scramble_bch(plain, *cell), payload)
+        mib = nr.Mib.unpack(plain, case["Lmax"])
+        timing = {"frame_number": case["sfn"], "half_frame": case["half_frame"], "ssb_index_top": 0}
+        assert dataclasses.asdict(mib) == case["mib_fields"] | timing
+        assert mib.pack()[:23].bin == case["mib"][:23]  # one cell sets the spare bit
 
 
 def test_constellations_and_demappers(reference):

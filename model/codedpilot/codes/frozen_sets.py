@@ -32,7 +32,9 @@ def read_indices(path: Path, length: int) -> list[int]:
     """The numbers of a text file. A mask may be written without separators."""
     words = _words(path)
     digits = "".join(word for _, word in words)
-    if len(digits) == length and set(digits) <= {"0", "1"}:
+    # So many digits, all 0 or 1, are more likely a mask of the wrong length than an index.
+    unseparated = max(len(word) for _, word in words) > len(str(length))
+    if set(digits) <= {"0", "1"} and (len(digits) == length or unseparated):
         return [int(digit) for digit in digits]
     return _numbers(path, words)
 
