@@ -115,6 +115,7 @@ def test_every_way_to_give_a_frozen_set(tmp_path, line, beside):
         (POLAR + 'frozen = "gone.txt"', "", "gone.txt: No such file"),
         (POLAR + 'frozen = "set.txt"', "", "set.txt: holds no numbers"),
         (POLAR + 'frozen = "set.txt"', "0\nNaN", "set.txt: line 2 has 'NaN'"),
+        (POLAR + 'frozen = "set.txt"', "0,1,#N/A,4", "line 1 has '#N/A'"),
         (POLAR + 'frozen = "set.txt"', "0 1 1 2", r"set.txt\) has a duplicate"),
         (POLAR + 'frozen = "set.txt"', "1110100", "mask of 7 flags"),
         (POLAR + 'reliability = "set.txt"', "", "needs message_bits"),
@@ -141,6 +142,15 @@ def test_every_way_to_give_a_frozen_set(tmp_path, line, beside):
 def test_a_bad_file_names_itself_and_the_cause(tmp_path, text, beside, cause):
     with pytest.raises(InputError, match=f"code.toml: .*({cause})"):
         load(tmp_path, text, beside)
+
+
+def test_a_set_saved_by_numpy(tmp_path):
+    for values in ([4, 2, 1, 0], np.array([[1, 1, 1, 0, 1, 0, 0, 0]], bool), [0.0, 1, 2, 4]):
+        np.save(tmp_path / "set.npy", values)
+        assert load(tmp_path, POLAR + 'frozen = "set.npy"') == HAMMING
+    np.save(tmp_path / "set.npy", [[0, 1], [2, 4]])
+    with pytest.raises(InputError, match="no whole list of numbers"):
+        load(tmp_path, POLAR + 'frozen = "set.npy"')
 
 
 def test_each_loader_names_the_other_kind_of_file():

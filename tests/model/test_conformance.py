@@ -74,10 +74,10 @@ def test_downlink_chain(reference):
 
 @pytest.mark.parametrize(
     ("payload_bits", "coded_bits"),
-    [(1, 864), (12, 576), (39, 864), (39, 1728), (140, 1728), (30, 140)],
+    [(1, 864), (12, 576), (39, 864), (39, 1728), (140, 1728), (70, 513)],
 )
 def test_dci_against_py3gpp(payload_bits, coded_bits):
-    """It has repetition only, and leaves the padding and the leading ones to its caller."""
+    """It only repeats codes of length 512, and leaves padding and leading ones to its caller."""
     rng = np.random.default_rng(payload_bits)
     payload, rnti = rng.integers(0, 2, payload_bits), int(rng.integers(1 << 16))
     covered = np.concatenate([np.ones(24, int), payload, np.zeros(max(12 - payload_bits, 0), int)])

@@ -8,8 +8,11 @@ import numpy as np
 
 from ..errors import InputError, check_integer
 from ..files import read_text
+from ..npy import read_npy_header
 
 _MAX_BYTES = 1 << 20
+#: A spreadsheet's failed cell starts with # too, and must not hide the rest of its line.
+_COMMENT = re.compile(r"%|#(?!N/A|[A-Z/0]+[!?])")
 
 
 def as_indices(name: str, values: object, length: int) -> tuple[int, ...]:
@@ -29,7 +32,7 @@ def as_indices(name: str, values: object, length: int) -> tuple[int, ...]:
 
 
 def read_indices(path: Path, length: int) -> list[int]:
-    """The numbers of a text file. A mask may be written without separators."""
+    """The numbers of a text or .npy file. A mask may be written without separators."""
     words = _words(path)
     digits = "".join(word for _, word in words)
     # So many digits, all 0 or 1, are more likely a mask of the wrong length than an index.
@@ -80,14 +83,29 @@ def _check_indices(name: str, indices: list | tuple | range, length: int) -> Non
 
 def _words(path: Path) -> list[tuple[int, str]]:
     """Each with the number of its line. Comments start with # or %."""
+    text = _npy_as_text(path) if path.suffix.lower() == ".npy" else read_text(path, _MAX_BYTES)
     words = [
         (number, word)
-        for number, line in enumerate(read_text(path, _MAX_BYTES).split("\n"), 1)
-        for word in re.findall(r"""[^\s,;\[\](){}"']+""", re.split("[#%]", line)[0])
+        for number, line in enumerate(text.split("\n"), 1)
+        for word in re.findall(r"""[^\s,;\[\](){}"']+""", _COMMENT.split(line)[0])
     ]
     if not words:
         raise InputError(f"{path}: holds no numbers")
     return words
+
+
+def _npy_as_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            header, data = read_npy_header(file), file.read(_MAX_BYTES)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    is_list = sum(size > 1 for size in header.shape) <= 1
+    if header.dtype.kind not in "biuf" or not is_list or len(data) != header.data_bytes:
+        raise InputError(f"{path}: is no whole list of numbers: {header.dtype} in {header.shape}")
+    return "\n".join(map(str, np.frombuffer(data, header.dtype).tolist()))
 
 
 def _numbers(path: Path, words: list[tuple[int, str]]) -> list[int]:
@@ -101,7 +119,7 @@ def _numbers(path: Path, words: list[tuple[int, str]]) -> list[int]:
         if not value.is_integer():
             raise InputError(
                 f"{path}: line {line} has {word[:20]!r}, which is not a whole number: "
-                "remove it, or start a comment with #"
+                "mend or remove it"
             )
         numbers.append(int(value))
     return numbers

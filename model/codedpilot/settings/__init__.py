@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..codes.codec import Codec
 from ..codes.file import CODE_LAYOUT, code_from_tables, code_to_tables
+from ..errors import InputError
 from ..link.file import link_from_tables, link_to_tables
 from ..link.settings import Link
 from ..tables import Tables, load_tables
@@ -19,6 +20,8 @@ def load_settings(path: str | PathLike[str]) -> Settings:
 
 def settings_from_tables(tables: Tables, folder: Path | None = None) -> Settings:
     """`folder` is where the files that a code names are. Without it, it may name none."""
+    if not tables:
+        raise InputError("the [link] table is missing, or for a code file the [code] table")
     # Without its main table a file is still recognised, so that the error is about the right kind.
     of_a_code = any(name.lower() in ("code", "decoder", "kind") for name in tables)
     if CODE_LAYOUT.kind in tables or (of_a_code and "link" not in tables):
