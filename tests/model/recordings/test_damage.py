@@ -9,7 +9,6 @@ from contextlib import suppress
 import numpy as np
 import pytest
 import soundfile
-from codedpilot.link.writer import render_link
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
