@@ -16,7 +16,8 @@ from ..files import read_text
 from . import npy, wav
 from .datatypes import part_type, sigmf_name, type_by_suffix
 from .samples import Samples, whole_samples
-from .sigmf_files import ARCHIVES, DATA, MAX_META_BYTES, META, open_archive, open_sigmf, pair_of
+from .sigmf_archives import ARCHIVES, open_archive
+from .sigmf_files import DATA, MAX_META_BYTES, META, open_sigmf, pair_of
 
 _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, EOFError, zlib.error, lzma.LZMAError)
 

@@ -1,4 +1,4 @@
-"""Reading SigMF pairs and archives.
+"""Reading SigMF metadata, and finding the samples that they describe.
 
 The `sigmf` library would hold every annotation whole, and map the samples into memory.
 """
@@ -6,21 +6,16 @@ The `sigmf` library would hold every annotation whole, and map the samples into 
 import glob
 import hashlib
 import json
-import tarfile
-import zipfile
 from collections.abc import Callable
-from contextlib import ExitStack
 from itertools import accumulate, pairwise
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path, PureWindowsPath
 from typing import IO, Any
 
 from ..errors import InputError, check_integer
-from ..files import decode_text
 from .datatypes import part_type
 from .samples import Annotation, Samples, Segment, whole_samples
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
-ARCHIVES = (ARCHIVE, *(ARCHIVE + packing for packing in (".gz", ".xz", ".zip")))
 MAX_META_BYTES = 1 << 27
 #: The name of our own extension.
 EXTENSION = "codedpilot"
@@ -46,36 +41,6 @@ def pair_of(path: Path) -> tuple[Path, Path]:
     return in_any_case(META), in_any_case(DATA)
 
 
-def open_archive(stack: ExitStack, file: IO[bytes], zipped: bool) -> Samples:
-    """Members are read where they lie, and never unpacked."""
-    members: dict[str, tuple[Any, int]]
-    if zipped:
-        archive = stack.enter_context(zipfile.ZipFile(file))
-        members = {entry.filename: (entry, entry.file_size) for entry in archive.infolist()}
-        extract: Callable[[Any], Any] = archive.open
-    else:
-        tar = stack.enter_context(tarfile.open(fileobj=file))  # noqa: SIM115
-        members = {entry.name: (entry, entry.size) for entry in tar if entry.isfile()}
-        extract = tar.extractfile
-    # macOS adds a "._" twin of each file.
-    metas = [n for n in members if n.lower().endswith(META) and not Path(n).name.startswith("._")]
-    if len(metas) != 1:
-        raise InputError(f"it holds {len(metas)} recordings, not one: unpack the one you want")
-
-    def open_data(dataset: str | None) -> tuple[IO[bytes], int]:
-        # An archiver may have given the dataset the usual name, and left its old one in the text.
-        usual = PurePosixPath(metas[0]).with_suffix(DATA)
-        wanted = [usual.parent / dataset, usual] if dataset else [usual]
-        folded = {str(PurePosixPath(name)).lower(): member for name, member in members.items()}
-        for name in wanted:
-            if member := folded.get(str(name).lower()):
-                return extract(member[0]), member[1]
-        raise InputError(f"it lacks {str(wanted[0])!r}")
-
-    text = decode_text(repr(metas[0]), extract(members[metas[0]][0]), MAX_META_BYTES)
-    return open_sigmf(text, open_data)
-
-
 def _number(text: str) -> float:
     """JSON has one kind of number, and some writers give every count a point."""
     value = float(text)
@@ -85,7 +50,8 @@ def _number(text: str) -> float:
 def _count(entry: dict[str, Any], key: str, default: int = 0) -> int:
     """libsigmf leaves out every number that is 0."""
     value = default if entry.get(key) is None else entry[key]
-    check_integer(key, value, 0, 1 << 62)
+    if type(value) is not int or not 0 <= value <= 1 << 62:  # the check alone is slow
+        check_integer(key, value, 0, 1 << 62)
     return value
 
 
@@ -199,6 +165,8 @@ def open_sigmf(text: str, open_data: Callable[[str | None], tuple[IO[bytes], int
             raise InputError("its samples do not match core:sha512: they are truncated or changed")
         warnings.append("it is truncated, so core:sha512 cannot vouch for the samples that remain")
     rate = about.get("core:sample_rate")
-    rate = rate if isinstance(rate, int | float) and 0 < rate < 1e18 else None
+    if rate is not None and not (isinstance(rate, int | float) and 0 < rate < 1e18):
+        warnings.append(f"core:sample_rate = {rate!r} is no positive number, and is ignored")
+        rate = None
     ours = not warnings and _is_sealed(text, about.get(SEAL))
     return Samples(file, part, count, present, rate, marks, warnings=warnings, ours=ours)

@@ -10,6 +10,7 @@ from ..errors import InputError
 from .samples import Samples, Segment, whole_samples
 
 MAGIC = re.compile(rb"(RIFF|RIFX|RF64|BW64)....WAVE", re.DOTALL)
+_UNKNOWN_SIZE = 0xFFFF_FFFF
 _PARTS = {
     "PCM_U8": "u1",
     "PCM_16": "<i2",
@@ -57,6 +58,9 @@ def open_wav(file: IO[bytes], size: int) -> Samples:
         count = whole_samples(size - start, sample_bytes, warnings)
     if count != declared:
         warnings.append(f"its header counts {declared} samples, and all its {count} are read")
+    file.seek(start - 4)
+    if size - start < int.from_bytes(file.read(4), "little") < _UNKNOWN_SIZE:
+        warnings.append(f"its header promises more than its {count} samples: it may be truncated")
     return Samples(
         file, part, count, [Segment(0, start)], rate, three_bytes=three_bytes, warnings=warnings
     )

@@ -79,6 +79,11 @@ def test_a_required_extension_is_reported(tmp_path):
     assert "antenna" not in found.warnings
 
 
+def test_a_sample_rate_that_is_no_number_is_reported(tmp_path):
+    found = receive(write_sigmf(tmp_path, sample_rate="2 MHz"))
+    assert found.capture.sample_rate is None and "'2 MHz' is no positive number" in found.warnings
+
+
 def test_libsigmf_leaves_out_zeros(tmp_path):
     annotations = [{"sample_count": 60}, *marks(range(66, 660, 66))]
     path = write_sigmf(

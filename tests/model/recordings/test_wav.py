@@ -40,6 +40,7 @@ def test_sizes_that_are_wrong_or_were_never_written(tmp_path, riff_size, data_si
     assert found.messages == ALL and ("all its 600 are read" in found.warnings) == (
         data_size < 2400
     )
+    assert ("may be truncated" in found.warnings) == (data_size == 2416)
 
 
 def test_an_unfinished_rf64(tmp_path):
