@@ -15,8 +15,9 @@ def synth(
     board: Annotated[
         str,
         Option(
-            help="ulx3s-85f, ecpix5-85f, orangecrab-85f, icebreaker, tang-nano-9k, your own "
-            "Amaranth platform as MODULE:CLASS or FILE.py:CLASS, or xc7 for Xilinx resource counts."
+            help="ulx3s-85f, ecpix5-85f, ecpix5-85f-r03, orangecrab-85f, icebreaker, "
+            "tang-nano-9k, your own Amaranth platform as MODULE:CLASS or FILE.py:CLASS, or xc7 for "
+            "Xilinx resource counts."
         ),
     ],
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="Where to build.")] = Path(
@@ -31,6 +32,7 @@ def synth(
     parameters: options.Parameters = None,
     clock_mhz: Annotated[float | None, Option(help="[default: the board's preset]")] = None,
     seed: Annotated[int, Option(help="The placer's seed.")] = 1,
+    baud: Annotated[int, Option(help="The UART's bits per second.")] = 1_000_000,
     json: options.Json = False,
 ) -> None:
     """Build a bitstream with a core behind the board's UART. Exit 1 if it misses its clock."""
@@ -64,7 +66,7 @@ def synth(
         return
 
     with status("starting") as announce:
-        report = synthesize(design, target, output, clock_mhz, seed, announce)
+        report = synthesize(design, target, output, clock_mhz, seed, announce, baud)
     if json:
         print_json(asdict(report))
     else:

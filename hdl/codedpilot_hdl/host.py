@@ -7,6 +7,7 @@ from codedpilot import InputError, ToolError
 from codedpilot.errors import require_extra
 from codedpilot.vectors import VectorSet
 
+from .board.top import check_baud
 from .bus.bridge import BAUD, Tag, byte_count
 from .bus.common import BUILD, BUILD_WORDS, IDENTITY
 from .bus.registers import Write
@@ -29,7 +30,8 @@ class BoardHost:
 
     def __init__(self, line: "Serial") -> None:
         self._line = line
-        line.write(_FLUSH + bytes([Tag.RESET]))
+        self._line.write(_FLUSH + bytes([Tag.RESET]))
+        line.flush()
         patience, line.timeout = line.timeout, 0.2
         for _ in range(16):  # the rest of what the core was saying
             if not line.read(1 << 12):
@@ -60,6 +62,7 @@ class BoardHost:
                 for tag, beat in zip(tags, exchange.beats, strict=True)
             )
         )
+        self._line.flush()  # on a slow line, the time for sending must not count as silence
         beats, tag, size = [], Tag.BEAT, byte_count(answer.data)
         try:
             while tag == Tag.BEAT:
@@ -72,25 +75,36 @@ class BoardHost:
     def _tag(self, *expected: Tag) -> Tag:
         byte = self._number(1)
         if byte not in expected:
-            raise ToolError(f"{self._line.port} sent {byte:#04x}, which no bitstream of ours would")
+            raise ToolError(
+                f"{self._line.port} sent {byte:#04x}, which no bitstream of ours would at "
+                f"{self._line.baudrate} baud"
+            )
         return Tag(byte)
 
     def _number(self, size: int) -> int:
         raw = self._line.read(size)
         if len(raw) < size:
-            raise Silence(f"nothing answers on {self._line.port}: check the port and the bitstream")
+            raise Silence(
+                f"nothing answers on {self._line.port} at {self._line.baudrate} baud: check the "
+                "port, the bitstream and the baud rate that it was built for"
+            )
         return int.from_bytes(raw, "little")
 
 
 def replay_on_board(
-    port: str, vectors: VectorSet, timeout_s: float = 5, advance: Callable[[], None] = lambda: None
+    port: str,
+    vectors: VectorSet,
+    timeout_s: float = 5,
+    advance: Callable[[], None] = lambda: None,
+    baud: int = BAUD,
 ) -> tuple[str, Outcome]:
     """The name of the core that is on the board, and how it did."""
+    check_baud(baud)
     require_extra("fpga", "serial")
     import serial
 
     try:
-        line = serial.Serial(port, BAUD, timeout=timeout_s)
+        line = serial.Serial(port, baud, timeout=timeout_s)
     except (serial.SerialException, ValueError) as error:
         raise InputError(f"cannot open the serial port {port}: {error}") from None
     outcome = Outcome()

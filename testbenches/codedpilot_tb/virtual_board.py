@@ -6,8 +6,8 @@ import subprocess
 import tty
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
+from codedpilot_hdl.bus.block import Block
 from codedpilot_hdl.bus.bridge import UartBridge
 from codedpilot_hdl.flow.verilog import to_verilog
 
@@ -15,7 +15,7 @@ from .verilator import build_simulator
 
 
 @contextmanager
-def virtual_board(core: Any, cycles_per_bit: int = 4) -> Iterator[str]:
+def virtual_board(core: Block, cycles_per_bit: int = 4) -> Iterator[str]:
     """Yields the name of the port. All of the board's top level is simulated but PLL and pads."""
     harness = importlib.resources.files(__package__) / "virtual_board.cpp"
     sources = {

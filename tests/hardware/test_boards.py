@@ -1,6 +1,10 @@
+# amaranth: UnusedElaboratable=no
 """Board builds, and the host that talks to them."""
 
 import os
+import re
+import termios
+import zlib
 from pathlib import Path
 
 import pytest
@@ -9,8 +13,13 @@ import serial
 from codedpilot import Arithmetic, InputError
 from codedpilot.vectors import load_vectors
 from codedpilot_hdl import make_core
-from codedpilot_hdl.board.clocks import Ecp5Pll, Ice40Pll, nearest_clock
+from codedpilot_hdl.board.clocks import Ecp5Pll, Ice40CorePll, Ice40Pll, NoPll, nearest_clock
+from codedpilot_hdl.board.top import BoardTop, cycles_per_bit
 from codedpilot_hdl.boards import BOARDS, count_xilinx, find_board
+from codedpilot_hdl.flow.families import family_of
+from codedpilot_hdl.flow.programming import with_dfu_suffix
+from codedpilot_hdl.flow.synthesis import program_command
+from codedpilot_hdl.flow.verilog import builtin_yosys
 from codedpilot_tb import cosimulate
 from codedpilot_tb.virtual_board import virtual_board
 from support import SMALL_SET, example, run, run_json
@@ -35,9 +44,11 @@ def test_board_test_refuses_a_core_of_other_arithmetic():
 
 def test_board_test_says_when_nothing_answers():
     silent, port = os.openpty()
-    result = run("board-test", SMALL_SET, "--port", os.ttyname(port), "--timeout", 0.2, status=1)
+    options = ("--port", os.ttyname(port), "--timeout", 0.2, "--baud", 115200)
+    result = run("board-test", SMALL_SET, *options, status=1)
+    speed = termios.tcgetattr(port)[5]
     os.close(silent), os.close(port)
-    assert "nothing answers" in result.stderr
+    assert "nothing answers" in result.stderr and speed == termios.B115200
 
 
 def test_the_icebreaker_build_closes_timing(tmp_path):
@@ -72,6 +83,71 @@ def test_xilinx_counts():
 @pytest.mark.parametrize("board", BOARDS.values(), ids=BOARDS)
 def test_every_board_has_a_clock_and_a_uart(board):
     assert {"rx", "tx"} <= {part.name for part in board.make_platform().lookup("uart").ios}
+
+
+@pytest.mark.parametrize("name", [name for name in BOARDS if "85f" in name])
+def test_each_preset_has_its_clock_with_the_vco_inside_its_range(name):
+    oscillator_mhz = BOARDS[name].make_platform().default_clk_frequency / 1e6
+    for preset in BOARDS[name].presets.values():
+        for mhz in filter(None, (preset.clock_mhz, preset.list_clock_mhz)):
+            pll = nearest_clock(Ecp5Pll, oscillator_mhz, mhz)
+            assert 400 < pll.vco_mhz < 800 and pll.mhz == pytest.approx(mhz, rel=0.006)
+
+
+def test_the_ulx3s_holds_wifi_gpio0_and_no_other_pin_of_the_esp32():
+    core = make_core("decoder", lanes=2, max_length=64)
+    with builtin_yosys():
+        plan = BOARDS["ulx3s-85f"].make_platform().prepare(BoardTop(core, NoPll(25)), "top")
+    assert re.findall(r'LOCATE COMP "esp32\w+" SITE "(\w+)"', plan.files["top.lpf"]) == ["L2"]
+
+
+def test_only_the_orangecrabs_image_has_a_dfu_suffix():
+    image = with_dfu_suffix(BOARDS["orangecrab-85f"].make_platform(), b"bits")
+    assert image[:-4] == b"bits" + bytes.fromhex("ffff f05a 0912 0001") + b"UFD\x10"
+    assert int.from_bytes(image[-4:], "little") == 0xFFFFFFFF - zlib.crc32(image[:-4])
+    assert with_dfu_suffix(BOARDS["ulx3s-85f"].make_platform(), b"bits") == b"bits"
+
+
+@pytest.mark.parametrize(
+    ("platform", "pll"),
+    [
+        ("icebreaker:ICEBreakerPlatform", Ice40Pll),
+        ("ice40_hx8k_b_evn:ICE40HX8KBEVNPlatform", Ice40CorePll),
+        ("nandland_go:NandlandGoPlatform", None),  # this package has no PLL
+    ],
+)
+def test_an_ice40_gets_the_pll_that_its_clock_pin_reaches(platform, pll):
+    platform = find_board(f"amaranth_boards.{platform}").make_platform()
+    assert family_of(platform).pll(platform) is pll
+
+
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        ("ecpix5-85f-r03", "openFPGALoader -b ecpix5_r03 'a b/top.bit'"),
+        ("amaranth_boards.icebreaker:ICEBreakerPlatform", "iceprog 'a b/top.bin'"),
+        ("amaranth_boards.ulx3s:ULX3S_12F_Platform", "openFPGALoader -b ulx3s -m 'a b/top.bit'"),
+    ],
+)
+def test_the_programming_command(name, command):
+    board = find_board(name)
+    assert program_command(board, board.make_platform(), Path("a b"))[0] == command
+
+
+def test_a_programmer_that_is_no_command_is_not_called():
+    board, called = find_board("amaranth_boards.icebreaker:ICEBreakerPlatform"), []
+
+    class Direct(type(board.make_platform())):
+        def toolchain_program(self, products, name):
+            called.append(name)
+
+    assert program_command(board, Direct(), Path())[0] == "openFPGALoader top.bin" and not called
+
+
+def test_the_baud_rate_sets_the_divider():
+    assert cycles_per_bit(21, 115200) == 182
+    refusal = run("synth", *TINY, "--board=ulx3s-85f", "--baud=11000000", status=2).stderr
+    assert "72.5 MHz cannot run the UART at 11000000 baud" in refusal
 
 
 def test_plls_stay_within_their_ranges():

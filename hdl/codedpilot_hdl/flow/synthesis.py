@@ -7,18 +7,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from amaranth.build import Platform
+
 from codedpilot.errors import check_integer, check_number
 from codedpilot.files import output_directory
 
 from ..board.clocks import nearest_clock
 from ..board.top import BoardTop
+from ..bus.bridge import BAUD
 from ..core import Core
 from .catalogue import Board
 from .families import Family, family_of
+from .programming import rehearse_programming, with_dfu_suffix
 from .tools import run_tool
 from .verilog import builtin_yosys
 
-_REPORT = "report.json"
+_REPORT, _SVF = "report.json", "top.svf"
 _FORMAT = "codedpilot-synthesis"
 
 
@@ -39,6 +43,7 @@ class Report:
     multipliers: int
     bitstream: str | None
     program_command: str | None
+    baud: int = BAUD
 
 
 def synthesize(
@@ -48,6 +53,7 @@ def synthesize(
     clock_mhz: float | None = None,
     seed: int = 1,
     announce: Callable[[str], None] = lambda _: None,
+    baud: int = BAUD,
 ) -> Report:
     """Build `core` for `board` in `directory`, at the nearest clock that the board can make."""
     check_integer("seed", seed, 1, 2**31 - 1)
@@ -57,14 +63,15 @@ def synthesize(
     if clock_mhz is None:
         clock_mhz = board.clock_mhz(core) or oscillator_mhz
     check_number("clock_mhz", clock_mhz, 4, 400)
-    source = nearest_clock(family.pll, oscillator_mhz, clock_mhz)
-    top = BoardTop(core, source)
+    source = nearest_clock(family.pll(platform), oscillator_mhz, clock_mhz)
+    top = BoardTop(core, source, baud)
+    command, files_to_program = program_command(board, platform, directory)
 
     with output_directory(directory, _files_of_build) as work:
         announce("elaborating")
         with builtin_yosys():
             plan = platform.prepare(top, "top")
-        for name in ("top.il", family.constraints):
+        for name in ("top.il", family.constraints, *(plan.files.keys() & files_to_program)):
             (work / name).write_text(plan.files[name], encoding="utf-8")
 
         announce("synthesizing")
@@ -80,7 +87,9 @@ def synthesize(
 
         met = fmax_mhz >= source.mhz
         if met:
-            run_tool(family.pack(platform), work)
+            run_tool(family.pack(platform) + ["--svf", _SVF] * (_SVF in files_to_program), work)
+            image = work / family.bitstream
+            image.write_bytes(with_dfu_suffix(platform, image.read_bytes()))
         (work / "routed.txt").unlink()
         bitstream = str(directory / family.bitstream)
         report = Report(
@@ -92,13 +101,23 @@ def synthesize(
             fmax_mhz=round(fmax_mhz, 2),
             timing_met=met,
             bitstream=bitstream if met else None,
-            program_command=shlex.join([*board.programmer, bitstream]) if met else None,
+            program_command=command if met else None,
+            baud=baud,
             **resources,
         )
         files = sorted([_REPORT, *(path.name for path in work.iterdir())])
         record = {"format": _FORMAT, "version": 1, **dataclasses.asdict(report), "files": files}
         (work / _REPORT).write_text(json.dumps(record, indent=2) + "\n")
     return report
+
+
+def program_command(board: Board, platform: Platform, directory: Path) -> tuple[str, list[str]]:
+    """The command that loads the build in `directory`, and the files that it reads there."""
+    if board.programmer is None and (own := rehearse_programming(platform, directory)):
+        return " && ".join(own.commands), own.files
+    bitstream = family_of(platform).bitstream
+    programmer = board.programmer or ("openFPGALoader",)
+    return shlex.join([*programmer, str(directory / bitstream)]), [bitstream]
 
 
 def _measure(family: Family, work: Path) -> tuple[float, dict[str, int]]:
