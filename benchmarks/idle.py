@@ -54,7 +54,7 @@ LINKS = [
     link_of("256qam", 64, 2, 300, 4, 0, crc="crc6", list_size=2),
     link_of("256qam", 128, 4, 700, 8, 14, crc="crc16", list_size=8),
 ]
-#: Links of the cost table, each at an SNR where about one packet in a hundred fails.
+#: Links of the cost table, each at an SNR where 2 or 3 packets in a hundred fail.
 COSTED = {LINKS[0]: 5.5, LINKS[5]: 3.25, LINKS[7]: 10.5, LINKS[11]: 13.25, LINKS[12]: 11.5}
 
 
@@ -129,7 +129,7 @@ def false_packets() -> bool:
         cells = [
             f"{passes}{' (too many)' * bad}" for passes, bad in zip(counts, excess, strict=True)
         ]
-        rows.append([describe(link), *cells, f"{WINDOWS * chance(link):.4g}"])
+        rows.append([describe(link), *cells, f"{WINDOWS * chance(link):,.2f}"])
         good &= not any(excess)
     print(markdown_table(rows), flush=True)
     return good

@@ -23,10 +23,10 @@ TESTS = (
     "tests/cli/test_commands.py::test_design_to_vectors_to_cosim",
     "tests/cli/test_commands.py::test_bler_writes_json_csv_and_a_plot",
     "tests/model/test_analysis.py",
+    "tests/model/test_campaign.py",
     "tests/model/test_figures.py",
     "tests/model/test_kernels.py::test_receiver",
-    "tests/model/test_messages.py",
-    "tests/model/test_recordings.py",
+    "tests/model/recordings",
     "tests/model/test_softbits.py",
     "tests/model/test_vectors.py",
 )

@@ -138,5 +138,6 @@ def test_the_c_header_gives_the_addresses_that_python_writes(tmp_path):
         ["g++", "-Wall", "-Werror", f"-I{ROOT / 'docs'}", "main.cpp"], cwd=tmp_path, check=True
     )
     address = subprocess.check_output([tmp_path / "a.out"], text=True)
-    position = load_link(EXAMPLE).data_code.positions[623]
+    code = load_link(EXAMPLE).data_code
+    position = code.positions[623] + (int(code.inverted[623]) << 10)
     assert f"{address} {position:08x}" in run("registers", EXAMPLE, "--slot=2").stdout.splitlines()

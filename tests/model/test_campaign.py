@@ -49,5 +49,5 @@ def test_threshold_interpolation():
 
 def test_a_campaign_of_version_1_opens_and_its_counts_still_hold():
     experiment, points = load_campaign(ROOT / "tests" / "data" / "campaign-v1")
-    assert experiment == Experiment(example())
+    assert experiment == Experiment(example(whitening=False))
     assert sweep(experiment, [12], StopRule(700, None)) == points

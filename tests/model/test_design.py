@@ -13,7 +13,7 @@ PACKET = {"modulation": "16qam", "symbols": 180, "blocks": 3, "message_bits": 54
 
 
 def test_the_papers_method_finds_the_optimum_of_its_own_model():
-    design = design_link(**PACKET, method="paper", pilot_lengths=[4, 8])
+    design = design_link(**PACKET, whitening=True, method="paper", pilot_lengths=[4, 8])
     rivals = [example(pilot_symbols=n, pilot_bits=k) for n in (4, 8) for k in range(1, 2 * n - 1)]
     assert design.link == min(rivals, key=analysis.predicted_threshold_db)
     assert [candidate.link.pilot_symbols for candidate in design.candidates] == [4, 8]

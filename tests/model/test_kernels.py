@@ -7,7 +7,6 @@ import sys
 
 import numpy as np
 import pytest
-from codedpilot_tb.decoder import random_frozen
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -23,6 +22,7 @@ from codedpilot.link.transmitter import crc_input
 from codedpilot.polar.rules import Rules
 from codedpilot.polar.search import Search
 from codedpilot.vectors.corners import corner_packets
+from codedpilot_hdl.decoder.workloads import random_frozen
 from support import arithmetics, example, gaussian, links
 
 

@@ -48,7 +48,7 @@ def test_as_editors_save_it(tmp_path, content):
         ("[link]", "", r"belongs under \[link\]"),
         ("[link]", "[link]\nlist_size = 8", r"belongs under \[receiver\]"),
         ("[link]", "version = 2\n[link]", "newer codedpilot"),
-        ("[link]", '[link]\nwhitening = "yes"', "whitening must be true or false"),
+        ("whitening = true", 'whitening = "yes"', "whitening must be true or false"),
         ("[link]", "[link", "not valid TOML.*line 2"),
         ("[link]", "[arithmetic]\nllr_bits = 8\n[link]", "decoder_bits = 7"),
         ("[link]", '[link]\nconstruction = "dega"', "design_snr_db"),

@@ -74,7 +74,7 @@ def test_that_measure_fails_without_whitening():
     assert idle.beyond_chance(PLAIN, idle.count_passes(PLAIN, idle.constants, 640), 640)
 
 
-def test_every_clean_tone_is_idle():
+def test_clean_tones_are_idle():
     rng = np.random.default_rng(0)
     frequency = np.concatenate([rng.random(2000), np.arange(64) / 64])[:, None]
     tones = np.exp(2j * np.pi * (frequency * np.arange(60) + rng.random(frequency.shape)))
