@@ -6,19 +6,24 @@ Each has stalls on both sides, changing codes or links, malformed frames and res
 import functools
 import sys
 from collections import Counter
-from typing import Any
+
+import numpy as np
 
 from codedpilot.campaign import Workers
 from codedpilot.markdown import markdown_table
 from codedpilot.nr.construction import matching_mode
-from codedpilot_hdl import make_core
+from codedpilot_hdl import NrDecoder, make_core
+from codedpilot_hdl.exchange import Workload
 from codedpilot_hdl.link.core import LinkCore
+from codedpilot_hdl.nr_decoder import workloads as nr_workloads
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
 
 RUNS: dict[str, tuple[str, dict[str, int], int]] = {
     "receiver": ("receiver", {}, 10_000),
     "refined": ("receiver", {"refined": 1}, 2_600),
+    "nr-decoder": ("nr-decoder", {}, 5_000),
+    "nr-decoder-sc": ("nr-decoder", {"list_size": 1}, 2_000),
     "sc-32": ("decoder", {"lanes": 32}, 10_000),
     "sc-8": ("decoder", {"lanes": 8}, 10_000),
     "list-2": ("decoder", {"list_size": 2}, 2_000),
@@ -30,7 +35,7 @@ RUNS: dict[str, tuple[str, dict[str, int], int]] = {
 }
 
 
-def draw_links(seen: Counter, core: Any, rng: Any) -> Any:
+def draw_links(seen: Counter, core: LinkCore, rng: np.random.Generator) -> Workload:
     links = core.random_links(rng)
     for drawn in links:
         code = drawn.data_code
@@ -42,10 +47,22 @@ def draw_links(seen: Counter, core: Any, rng: Any) -> Any:
     return core.random_workload(rng, links, packets=25)
 
 
+def draw_codes(seen: Counter, core: NrDecoder, rng: np.random.Generator) -> Workload:
+    codecs = [nr_workloads.random_codec(rng, core.build) for _ in range(20)]
+    seen.update(trait for codec in codecs for trait in ("codes", *nr_workloads.traits(codec)))
+    workload = nr_workloads.random_codes(core.build, rng, codecs, frames=16)
+    seen["failed CRCs"] += sum(one.status[1].values == (0,) for one in workload.exchanges)
+    return workload
+
+
 def run(name: str) -> list[str]:
     kind, parameters, frames = RUNS[name]
     core, seen = make_core(kind, None, **parameters), Counter[str]()
-    draw = functools.partial(draw_links, seen, core) if isinstance(core, LinkCore) else None
+    draw = None
+    if isinstance(core, LinkCore):
+        draw = functools.partial(draw_links, seen, core)
+    elif isinstance(core, NrDecoder):
+        draw = functools.partial(draw_codes, seen, core)
     outcome = run_script(core, random_script(core, frames, seed=100, draw=draw))
     print(name, *outcome.mismatches, sep="\n  ", file=sys.stderr)
     covered = ", ".join(f"{what}: {count}" for what, count in sorted(seen.items()))
@@ -55,7 +72,7 @@ def run(name: str) -> list[str]:
 def main() -> None:
     with Workers() as workers:
         rows = list(workers.map(run, ((name,) for name in sys.argv[1:] or RUNS)))
-    print(markdown_table([["Run", "Frames", "Mismatches", "Links drawn"], *rows]))
+    print(markdown_table([["Run", "Frames", "Mismatches", "Drawn"], *rows]))
     sys.exit(any(row[2] != "0" for row in rows))
 
 

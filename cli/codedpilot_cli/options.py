@@ -36,5 +36,6 @@ Parameters = Annotated[
 SampleFormat = Annotated[
     str | None, Option("--format", help="cf32, ci16, ci8 or cu8. [default: by the file's name]")
 ]
+SwapIq = Annotated[bool, Option("--swap-iq", help="Take Q first, and then I.")]
 Offset = Annotated[int | None, Option(help="The first packet's first sample.")]
 Stride = Annotated[int | None, Option(help="Samples from packet to packet. [default: its length]")]

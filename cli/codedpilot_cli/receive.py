@@ -25,7 +25,7 @@ def receive(
     offset: options.Offset = None,
     stride: options.Stride = None,
     count: Annotated[int | None, Option(help="Take at most this many packets.")] = None,
-    swap_iq: Annotated[bool, Option("--swap-iq", help="Take Q first, and then I.")] = False,
+    swap_iq: options.SwapIq = False,
     plot: Annotated[Path | None, Option(metavar="PNG", help="Draw the constellations.")] = None,
     json: options.Json = False,
 ) -> None:

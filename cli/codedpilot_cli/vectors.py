@@ -32,6 +32,7 @@ def vectors(
     ] = None,
     offset: options.Offset = None,
     stride: options.Stride = None,
+    swap_iq: options.SwapIq = False,
     variable: softbits.Variable = None,
     layout: softbits.Layout = None,
     negate: softbits.Negate = False,
@@ -39,12 +40,12 @@ def vectors(
 ) -> None:
     """Write golden vectors for every stage of the fixed-point link or code."""
     from codedpilot import Channel, InputError, Link, load_settings
-    from codedpilot.recordings import open_capture
+    from codedpilot.recordings import open_capture, warn_if_swapped
     from codedpilot.softbits import open_soft_bits, other_sign_hint
     from codedpilot.vectors import generate_vectors, vectors_from_capture, vectors_from_soft_bits
 
     settings, fading = load_settings(link), Channel(channel, rician_factor, level_db)
-    placing: dict = {"offset": offset, "stride": stride}
+    placing: dict = {"offset": offset, "stride": stride, "swap_iq": swap_iq}
     shaping: dict = {"variable": variable, "layout": layout, "negate": negate}
     own = placing if isinstance(settings, Link) else shaping
     for name, value in ({"format": file_format} | placing | shaping).items():
@@ -52,10 +53,11 @@ def vectors(
             kind = (
                 "a recording" if name in placing else "soft bits" if name in shaping else "a file"
             )
-            raise InputError(f"--{name} goes with --from, and {kind}")
+            raise InputError(f"--{name.replace('_', '-')} goes with --from, and {kind}")
     if source and (snr is not None or fading != Channel()):
         raise InputError("a recording has its own noise and channel: drop those options")
 
+    skipped = 0
     with progress_bar() as bar:
         task = bar.add_task("generating", total=frames)
         common: dict = {"seed": seed, "corners": corners, "advance": partial(bar.advance, task)}
@@ -64,7 +66,9 @@ def vectors(
                 source, settings.symbols, sample_format=file_format, count=frames, **placing
             ) as capture:
                 written = vectors_from_capture(settings, output, capture, **common)
-            notes = capture.warnings
+                if 2 * written["crc_ok"][: len(capture.starts)].sum() < len(capture.starts):
+                    warn_if_swapped(settings, capture)
+            notes, skipped = capture.warnings, capture.skipped
         elif source and not isinstance(settings, Link):
             with open_soft_bits(
                 source, settings.coded_bits, format=file_format, count=frames, **shaping
@@ -85,7 +89,12 @@ def vectors(
     failures, count = int((written["crc_ok"] == 0).sum()), written.frames - len(written.corners)
     if json:
         counts = {"frames": written.frames, "random_frames": 0 if source else count}
-        files = {"crc_failures": failures, "stages": written.stages, "notes": notes}
+        files = {
+            "crc_failures": failures,
+            "stages": written.stages,
+            "skipped": skipped,
+            "warnings": notes,
+        }
         print_json({"directory": str(output), **counts, **files})
     else:
         kind = "recorded" if source else "random"

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .bus.axi import AxiTop
     from .decoder import Decoder, DecoderBuild
     from .flow.verilog import to_verilog
+    from .nr_decoder import NrDecoder, NrDecoderBuild
     from .receiver import ReceiverBuild, ReceiverCore
     from .registry import make_core
     from .transmitter import TransmitterBuild, TransmitterCore
@@ -18,6 +19,8 @@ __all__ = [
     "AxiTop",
     "Decoder",
     "DecoderBuild",
+    "NrDecoder",
+    "NrDecoderBuild",
     "ReceiverBuild",
     "ReceiverCore",
     "TransmitterBuild",

@@ -20,9 +20,10 @@ from codedpilot.vectors import VectorSet
 
 from .bus.block import Block
 from .bus.common import BUILD_WORDS, serve_common
-from .bus.registers import Register, Write
+from .bus.in_band import InBand
+from .bus.registers import Register
 from .bus.tables import Tables
-from .exchange import Workload
+from .exchange import Workload, Write
 from .parts.types import ValueLike
 
 
@@ -31,6 +32,12 @@ class Build:
     """What is fixed when a core is built. Each core adds its own parameters."""
 
     arithmetic: Arithmetic = field(default_factory=Arithmetic)
+    #: At the AXI ports, the slot and the status go in the data and not in `tuser`, as DMA needs.
+    in_band: bool = False
+
+    def __post_init__(self) -> None:
+        if self.in_band not in (False, True):
+            raise InputError(f"in_band must be 0 or 1, not {self.in_band!r}")
 
     @classmethod
     def parameters(cls) -> list[str]:
@@ -77,6 +84,8 @@ class Core(Block, ABC, Generic[B]):
     presets: ClassVar[Mapping[str, Preset]]
     #: Those that `cosim --stage` tests alone.
     stages: ClassVar[Mapping[str, Stage]] = {}
+    #: The instances whose streams a waveform shows, in the order of the pipeline.
+    instances: ClassVar[Sequence[str]]
     #: A frame that lacks its `last` ends at its proper length. Else it runs on to the next `last`.
     ends_frames_by_count: ClassVar[bool] = False
 
@@ -99,6 +108,9 @@ class Core(Block, ABC, Generic[B]):
         failed = self.connect(m, Tables(m, self.bus, self.slots))
         serve_common(m, self, self.identity_word(), self.build.words(), failed)
         return m
+
+    def outside(self) -> Block:
+        return InBand(self) if self.build.in_band else self
 
     # Building and loading it.
 

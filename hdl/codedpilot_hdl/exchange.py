@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .bus.registers import Write
+#: A byte address and the 32-bit word to write there.
+Write = tuple[int, int]
 
 #: The stage of bits whose value does not matter.
 IGNORED = ""
@@ -87,8 +88,8 @@ class Exchange:
     steady_user: bool = False
     #: Leave out `last`, so that the next frame's beats follow as if they were this one's.
     unterminated: bool = False
-    #: The `user` that must come out on every beat, as far as the design has the port.
-    every_user: int | None = None
+    #: The `user` that must come out on every beat, or on each, as far as the design has the port.
+    every_user: int | Sequence[int] | None = None
     #: The `tkeep` of the last beat in, and of the last beat out. All other beats are whole.
     last_keep: int | None = None
     answer_keep: int | None = None

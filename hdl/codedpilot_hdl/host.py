@@ -10,8 +10,7 @@ from codedpilot.vectors import VectorSet
 from .board.top import check_baud
 from .bus.bridge import BAUD, Tag, byte_count
 from .bus.common import BUILD, BUILD_WORDS, IDENTITY
-from .bus.registers import Write
-from .exchange import Exchange, Mismatch, Outcome
+from .exchange import Exchange, Mismatch, Outcome, Write
 from .registry import core_from_registers
 
 if TYPE_CHECKING:

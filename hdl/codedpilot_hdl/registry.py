@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 #: Each core's package and class. A file without a stated core gets the first that takes it.
 CORES = {
+    "nr-decoder": ("nr_decoder", "NrDecoder"),
     "decoder": ("decoder", "Decoder"),
     "receiver": ("receiver", "ReceiverCore"),
     "transmitter": ("transmitter", "TransmitterCore"),

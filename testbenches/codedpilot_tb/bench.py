@@ -15,8 +15,7 @@ from cocotb.simtime import get_sim_time
 from cocotb.triggers import RisingEdge, Timer
 
 from codedpilot import InputError, ToolError
-from codedpilot_hdl.bus.registers import Write
-from codedpilot_hdl.exchange import Mismatch, Outcome
+from codedpilot_hdl.exchange import Mismatch, Outcome, Write
 
 from .harness import CONTROLS, PERIOD_NS
 from .scoreboard import REGISTERS, UNCHECKED, Scoreboard, Verdict

@@ -14,7 +14,7 @@ from codedpilot_hdl.flow.netlist import ice40_netlist
 
 from .rtl import Rtl, data_widths
 from .runner import run_verilog, top_verilog
-from .scenarios import replay, replay_gently
+from .scenarios import at_ports, replay, replay_gently
 
 
 def stage_workload(core: Core, name: str, vectors: VectorSet) -> tuple[Block, Workload]:
@@ -50,5 +50,13 @@ def cosimulate(
     )
     script = replay_gently(workload) if stage or rtl else replay(core, workload, seed)
     verilog = rtl or (ice40_netlist(design) if netlist else top_verilog(design))
-    widths = data_widths(design) if rtl else None
-    return run_verilog(verilog, script, seed, waves, simulator=simulator, data_widths=widths)
+    widths = data_widths(design.outside()) if rtl else None
+    return run_verilog(
+        verilog,
+        at_ports(design, script),
+        seed,
+        waves,
+        simulator=simulator,
+        data_widths=widths,
+        layout=core.instances,
+    )

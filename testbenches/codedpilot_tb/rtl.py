@@ -55,10 +55,11 @@ def fields(shape: ShapeLike, name: str = "", offset: int = 0) -> Iterator[str]:
 def module_header(design: Block, name: str) -> str:
     """An empty Verilog module with the stream ports of a core or a stage."""
     check_name("top module", name)
+    design = design.outside()
     lines = [f"module {name} (", "    input aclk,", "    input aresetn,"]
     for prefix, frames, ways in (("s_axis", design.i, 1), ("m_axis", design.o, -1)):
         forward, back = ("input", "output")[::ways]
-        for part in ("data", "user"):
+        for part in list(frames.payload.shape().members)[:-1]:  # `last` is the last
             shape = frames.payload.shape()[part].shape
             lines += [f"    // {field}" for field in fields(shape)]
             lines.append(f"    {forward} [{Shape.cast(shape).width - 1}:0] {prefix}_t{part},")

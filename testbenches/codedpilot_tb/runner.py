@@ -24,6 +24,7 @@ from codedpilot_hdl.flow.verilog import to_verilog
 from .cache import cached, digest
 from .harness import BENCH
 from .rtl import Rtl
+from .scenarios import at_ports
 from .script import Action, Job
 from .simulators import COVERAGE, SIMULATORS, TOP, TRACE, DataWidths
 from .waves import check_replaceable, keep_trace, write_layout
@@ -54,7 +55,7 @@ def run_script(
     core: Block, script: Sequence[Action], seed: int = 0, waves: Path | None = None
 ) -> Outcome:
     """Play a script against a core. `seed` draws the stalls."""
-    return run_verilog(top_verilog(core), script, seed, waves)
+    return run_verilog(top_verilog(core), at_ports(core, script), seed, waves)
 
 
 def run_verilog(

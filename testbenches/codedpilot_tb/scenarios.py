@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from codedpilot_hdl.bus.block import Block
 from codedpilot_hdl.bus.common import BUILD, FAILED, FRAMES, IDENTITY, REFUSED, Refusal
 from codedpilot_hdl.core import Core
 from codedpilot_hdl.exchange import NO_REFUSAL, Exchange, Words, Workload
@@ -55,6 +56,17 @@ def replay_gently(workload: Workload) -> list[Action]:
     return [Load(workload.writes, refused=None), Traffic(exchanges), stalled]
 
 
+def at_ports(design: Block, script: Sequence[Action]) -> list[Action]:
+    """The script for a design's AXI ports, which differ from its streams in a build for DMA."""
+    outside = design.outside()
+    return [
+        replace(action, exchanges=[*map(outside.at_ports, action.exchanges)])
+        if isinstance(action, Traffic)
+        else action
+        for action in script
+    ]
+
+
 def refused(good: Exchange, how: str, beats: Sequence[int], why: Refusal) -> Exchange:
     status = [Words.of("refusal", why.value, 2)]
     status += [replace(words, values=(0,) * len(words.values)) for words in good.status[1:]]
@@ -71,6 +83,8 @@ def misframed(core: Core, good: Exchange) -> Iterator[list[Exchange]]:
     if len(beats) > 1:
         yield [wrong("one beat short", beats[:-1])]
         yield [wrong("cut to one beat", beats[:1])]
+    if core.ends_frames_by_count and core.build.in_band:  # the next header would be a sample
+        return
     if core.ends_frames_by_count:
         endless = replace(wrong("without its last", beats), unterminated=True)
         yield [endless]

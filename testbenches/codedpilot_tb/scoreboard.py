@@ -1,6 +1,7 @@
 """Judging the harness's log. Nothing here needs a simulator."""
 
 from collections import deque
+from collections.abc import Sequence
 
 from codedpilot import ToolError
 from codedpilot_hdl.exchange import Exchange, Mismatch, Outcome, byte_mask
@@ -156,8 +157,11 @@ class Scoreboard:
         used = (1 << -(-self.beat_bits // 8)) - 1
         keep = exchange.answer_keep if last and exchange.answer_keep is not None else used
         first = self.beats[0] if self.beats else beat
+        user = exchange.every_user
+        if isinstance(user, Sequence):
+            user = user[min(len(self.beats), len(user) - 1)]
         wanted = {
-            "m_axis_tuser": (exchange.every_user, -1, "it must have this value on every beat"),
+            "m_axis_tuser": (user, -1, "it must have this value on every beat"),
             "m_axis_tkeep": (keep, used, "it must mark the bytes of the answer"),
             "m_axis_tstrb": (keep, used, "it must mark the bytes of the answer"),
         }

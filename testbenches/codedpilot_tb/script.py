@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from codedpilot_hdl.bus.registers import Write
-from codedpilot_hdl.exchange import Exchange
+from codedpilot_hdl.exchange import Exchange, Write
 
 from .harness import Ports
 

@@ -66,6 +66,13 @@ def test_the_bench_passes_under_icarus_and_finds_a_fault(core, icarus, tmp_path)
     assert status != 0 and "FAIL: frame" in log and "PASS" not in log, log
 
 
+def test_the_nr_decoder_for_dma_under_icarus(icarus, tmp_path):
+    core = make_core("nr-decoder", list_size=1, lanes=2, max_length=64, codes=2, in_band=1)
+    assert "codedpilot_nr_decoder.v" in export_core(core, tmp_path)
+    status, log = bench(tmp_path, "iverilog")
+    assert status == 0 and "PASS: 30 frames" in log, log
+
+
 def test_the_bench_under_verilator(tmp_path):
     link = replace(LINK, pilot_bits=0, receiver=Receiver(list_size=2))
     directory = exported(tmp_path, "decoder", link)
@@ -89,13 +96,17 @@ def test_the_command_its_c_headers_and_fusesoc(icarus, tmp_path):
     status, log = bench(copy, "fusesoc")
     assert status == 0 and "PASS" in log, log
 
+    for path in directory.iterdir():  # as Git checks it out on Windows
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     run("export", "-o", directory, *options)
     (directory / "polar.sdc").write_text("mine")
     assert "polar.sdc" in run("export", "-o", directory, *options, status=2).stderr
     assert (directory / "polar.sdc").read_text() == "mine"
 
 
-@pytest.mark.parametrize("name", ["a b", "x;rm", "9lives", "module", "é", "../up", "a\n", ""])
+@pytest.mark.parametrize(
+    "name", ["uwire", "endtask", "bool", "a b", "x;rm", "9lives", "module", "é", "../up", "a\n", ""]
+)
 def test_a_name_is_only_ever_an_identifier(name, tmp_path):
     with pytest.raises(InputError, match="no Verilog identifier"):
         export_core(make_core("decoder"), tmp_path / "ip", name=name)

@@ -37,7 +37,7 @@ _LITE = {
 
 
 def _stream_signals(source: Stream) -> dict[str, Value]:
-    fields = {f"t{name}": Value.cast(source.payload[name]) for name in ("data", "user", "last")}
+    fields = {f"t{name}": Value.cast(source.payload[name]) for name, _ in source.payload.shape()}
     return fields | {"tvalid": source.valid, "tready": source.ready}
 
 
@@ -68,7 +68,7 @@ class AxiTop(wiring.Component):
         def __getattr__(self, port: str) -> Signal: ...
 
     def __init__(self, core: Block) -> None:
-        self._core = core
+        self._core = core = core.outside()
         ports = {"aclk": In(1), "aresetn": In(1)}
         self._streams: list[tuple[str, Value]] = []
         for prefix, frames, forward in (("s_axis", core.i, In), ("m_axis", core.o, Out)):

@@ -34,6 +34,7 @@ BUILD_WORDS = (
     "node_levels_per_cycle",
     "links", "max_symbols", "max_blocks", "max_pilot_symbols", "max_coded_bits",
     "max_bits_per_symbol", "refined",
+    "in_band",
 )  # fmt: skip
 BUILD = Register(
     "BUILD",

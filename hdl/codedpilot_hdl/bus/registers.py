@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
 from amaranth import Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
+from numpy.typing import ArrayLike
 
+from ..exchange import Write
 from ..parts.logic import log2
 
 ADDRESS_BITS = 20
@@ -34,10 +37,6 @@ class Bus(Protocol):
     writable: Signal
 
 
-#: A byte address and the 32-bit word to write there.
-Write = tuple[int, int]
-
-
 @dataclass(frozen=True)
 class Register:
     """A 32-bit register, or a table of `words` of them; once for each slot if it has a `stride`.
@@ -54,6 +53,10 @@ class Register:
 
     def address(self, slot: int = 0, word: int = 0) -> int:
         return self.offset + slot * self.stride + 4 * word
+
+    def writes(self, slot: int, words: ArrayLike) -> list[Write]:
+        """Those that put a value, or each of a table's, into a slot."""
+        return [(self.address(slot, i), int(word)) for i, word in enumerate(np.ravel(words))]
 
     def slot(self, bus: Bus, slots: int) -> Value:
         return bus.address[log2(self.stride) :][: log2(slots)]

@@ -3,10 +3,10 @@
 from typing import Protocol, TypeVar
 
 from amaranth import Cat, Module, Signal, Value
-from amaranth.lib import memory
+from amaranth.lib import data, memory
 
-from ..parts.logic import log2
-from ..parts.types import ValueLike
+from ..parts.logic import log2, wire
+from ..parts.types import ValueLike, View
 from .registers import Bus, Register
 
 
@@ -44,6 +44,12 @@ class Tables:
         self._m.d.comb += [word.eq(index), port.addr.eq(Cat(word, slot)), port.en.eq(enable)]
         return port.data
 
+    def entries(self, register: Register, bits: int, count: int, slot: Value, row: Value) -> View:
+        """`count` neighbouring words of a slot's table at once, a cycle later."""
+        port = self._ram(register, bits, register.words, count).read_port()
+        self._m.d.comb += port.addr.eq(Cat(row[: log2(register.words // count)], slot))
+        return wire(self._m, port.data, data.ArrayLayout(bits, count))
+
     def add(self, name: str, component: C) -> C:
         """Add a submodule that has tables of its own, and let it see the writes too."""
         self._m.submodules[name] = component
@@ -55,20 +61,21 @@ class Tables:
         self._accept(component.bus.writable)
         return component
 
-    def _ram(self, register: Register, bits: int, words: int) -> memory.Memory:
+    def _ram(self, register: Register, bits: int, words: int, count: int = 1) -> memory.Memory:
         m, bus = self._m, self._bus
         # Inside an `If` or a state, the RAM would take writes only while that holds.
         assert m.d._depth == 0, f"look {register.name} up outside any condition"
         if register in self._rams:
-            assert self._rams[register].shape == bits
+            assert self._rams[register].shape == bits * count
             return self._rams[register]
-        ram = memory.Memory(shape=bits, depth=self._slots * words, init=[])
+        ram = memory.Memory(shape=bits * count, depth=self._slots * words // count, init=[])
         m.submodules[register.name.lower()] = self._rams[register] = ram
-        port, hit = ram.write_port(), register.decode(m, bus, self._slots, words)
+        port, word = ram.write_port(granularity=bits), register.word(bus, words)
+        hit = register.decode(m, bus, self._slots, words)
         m.d.comb += [
-            port.addr.eq(Cat(register.word(bus, words), register.slot(bus, self._slots))),
-            port.data.eq(bus.write_data),
-            port.en.eq(bus.write & hit),
+            port.addr.eq(Cat(word[log2(count) :], register.slot(bus, self._slots))),
+            port.data.eq(bus.write_data[:bits].replicate(count)),
+            port.en.eq((bus.write & hit) << word[: log2(count)]),
         ]
         self._accept(hit)
         return ram

@@ -13,7 +13,7 @@ from ..parts.logic import flop
 from ..parts.streams import beats, moves, starts_frame
 from ..parts.types import Stream
 from .build import DecoderBuild
-from .decoders import ListDecoder, ScDecoder, crc_setting, seeded_stream
+from .decoders import CheckingDecoder, ScDecoder, crc_setting, seeded_stream
 from .scl.history import LIST_STREAM
 
 #: Frames that may wait for their verdict, or for the list decoder.
@@ -24,7 +24,7 @@ def make_decoder(build: DecoderBuild) -> Block:
     """The decoder that a build asks for."""
     if build.adaptive:
         return AdaptiveDecoder(build)
-    return ListDecoder(build) if build.list_size > 1 else ScDecoder(build)
+    return CheckingDecoder(build) if build.list_size > 1 else ScDecoder(build)
 
 
 class AdaptiveDecoder(Block):
@@ -38,7 +38,7 @@ class AdaptiveDecoder(Block):
         m, build = Module(), self._build
         tables = Tables(m, self.bus, build.codes)
         quick = tables.add("quick", ScDecoder(replace(build, list_size=1, adaptive=False)))
-        careful = tables.add("careful", ListDecoder(replace(build, adaptive=False)))
+        careful = tables.add("careful", CheckingDecoder(replace(build, adaptive=False)))
 
         source = buffered(m, "input", self.i)
         llrs, user = Fork(m, source), source.payload.user
@@ -47,7 +47,7 @@ class AdaptiveDecoder(Block):
         depth = _BACKLOG * build.max_length // build.beat
         kept = llrs.buffered("kept", depth, when=self._within_limit(m, source))
         starts = llrs.branch("starts", when=starts_frame(m, source))
-        crc, asked = crc_setting(tables, user.slot)
+        crc, asked = crc_setting(tables, build, user.slot)
         terms = select_fields(m, "terms", starts, crc=crc, seed=user.seed, asked=asked & crc.any())
 
         answers = Fork(m, quick.o)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from amaranth.lib import data
 
@@ -39,8 +40,11 @@ class DecoderBuild(Build):
     codes: int = 8
     #: Adder or comparator levels of an SC node between registers: more is fewer, slower cycles.
     node_levels_per_cycle: int = 2
+    #: It has parity-check bits and the distributed CRC, as the NR decoder's has.
+    nr: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_power_of_two("list_size", self.list_size, 1, 8)
         if self.adaptive not in (False, True) or (self.adaptive and self.list_size == 1):
             raise InputError("adaptive must be 0 or 1, and needs a list_size above 1")
@@ -80,6 +84,11 @@ class DecoderBuild(Build):
         root is ever a leaf, and no beat spans both halves of a root.
         """
         return log2(max(self.node_size, self.beat))
+
+    @property
+    def check_fields(self) -> dict[str, int]:
+        """For NR alone: whether a leaf is a parity-check bit, and its index modulo 5."""
+        return {"check": int(self.nr), "residue": 3 * self.nr}
 
     def per_path(self, shape: ShapeLike) -> data.ArrayLayout:
         return data.ArrayLayout(shape, self.list_size)

@@ -15,11 +15,10 @@ from codedpilot.vectors import VectorSet
 
 from ..bus.block import Block
 from ..bus.common import Refusal
-from ..bus.registers import Write
 from ..bus.tables import Tables
 from ..core import Core, Preset
 from ..examples import short_links
-from ..exchange import Workload
+from ..exchange import Workload, Write
 from ..parts.joints import feed
 from ..parts.streams import frames
 from ..parts.types import ValueLike
@@ -52,6 +51,7 @@ class Decoder(Core[DecoderBuild]):
     build_type = DecoderBuild
     registers = REGISTERS
     presets = _PRESETS
+    instances = ("loader", "scanner", "sequencer", "packer", "engine")
     stages = {stage.name: stage for stage in _STAGES}  # noqa: RUF012 (a ClassVar of Core)
 
     def streams(self) -> tuple[stream.Signature, stream.Signature]:

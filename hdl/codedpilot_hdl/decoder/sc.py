@@ -11,6 +11,7 @@ from .datapath import Datapath
 from .loader import RootPort, root_port
 from .nodes import NodeDecider
 from .packer import BYTE_STREAM, Packer, decision_layout
+from .parity_checks import ParityChecks
 from .scanner import leaf_layout
 from .sums import PartialSums
 
@@ -48,6 +49,15 @@ class ScEngine(wiring.Component):
         wiring.connect(m, packer.o, wiring.flipped(self.o))
 
         done, decision = datapath.done, queue.i.payload
+        codeword = Mux(datapath.executing.compute, datapath.hard[0], decider.codeword)
+        if build.nr:
+            m.submodules.parity_checks = checks = ParityChecks(build)
+            codeword = Mux(datapath.executing.check, checks.expected[0], codeword)
+            m.d.comb += [
+                checks.decided.eq(datapath.executing),
+                checks.asking.eq(datapath.executing),
+                checks.bits.eq(codeword),
+            ]
         m.d.comb += [
             datapath.room.eq(queue.room),
             datapath.left_bits[0].eq(sums.left_bits),
@@ -55,7 +65,7 @@ class ScEngine(wiring.Component):
             decider.kind.eq(datapath.fetching.kind),
             decider.level.eq(datapath.fetching.level),
             sums.step.eq(datapath.fetching),
-            sums.codeword.eq(Mux(datapath.executing.compute, datapath.hard[0], decider.codeword)),
+            sums.codeword.eq(codeword),
             queue.i.valid.eq(done.decide | done.end),
             decision.codeword.eq(sums.decided),
             *(decision[name].eq(done[name]) for name in ("kind", "level", "end", "refusal")),

@@ -32,6 +32,7 @@ def step_layout(build: DecoderBuild) -> data.StructLayout:
             "offset": build.levels,
             "kind": 2,
             "refusal": Refusal,
+            **build.check_fields,
         }
     )
 
@@ -123,6 +124,7 @@ class Sequencer(wiring.Component):
                 step.after_leaf.eq(~leaf.first),
                 step.offset.eq(leaf.offset),
                 step.kind.eq(leaf.kind),
+                *(step[name].eq(leaf[name]) for name in build.check_fields),
                 leaf_level.eq(leaf.level),
                 waits.eq(self._waits(leaf)),
             ]

@@ -2,17 +2,20 @@
 
 import numpy as np
 from amaranth import Cat, Module
-from amaranth.lib import memory, wiring
+from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import ArrayLike
 
 from codedpilot import Codec, InputError, Link
+from codedpilot.arrays import Flags
 from codedpilot.errors import check_choice, check_integer
+from codedpilot.nr.construction import CHECK_BITS
 from codedpilot.polar.code import as_frozen
 from codedpilot.settings import Settings
 
 from ..bus.common import COMMON
-from ..bus.registers import BUS, Bus, Register, Write
+from ..bus.registers import BUS, Bus, Register
+from ..exchange import Write
 from ..parts.crc import CRC_LEGEND, CRC_NUMBER_BITS, CRC_NUMBERS
 from ..parts.logic import flop, log2, select
 from ..parts.types import ReadPort
@@ -33,13 +36,32 @@ CODE_FROZEN = Register(
     words=32,
     stride=0x100,
 )
+#: The CRC number of a code whose bits are checked by CODE_COLUMNS.
+BY_COLUMNS = len(CRC_NUMBERS) + 1
 CODE_CRC = Register(
     "CODE_CRC",
     0x10004,
     "write",
-    f"List decoders only. Bits 2 to 0: 0 none, {CRC_LEGEND}. Bit 3: try SC first.",
+    f"List and NR decoders only. Bits 2 to 0: 0 none, {CRC_LEGEND}, or in the nr-decoder "
+    f"{BY_COLUMNS} by CODE_COLUMNS. Bit 3: try SC first.",
     stride=0x100,
 )
+CODE_CHECKS = Register(
+    "CODE_CHECKS",
+    0x10008,
+    "write",
+    "Bytes 0 to 2: the indices in u of the parity-check bits. Bit 24: the code has them.",
+    stride=0x100,
+)
+CODE_COLUMNS = Register(
+    "CODE_COLUMNS",
+    0x50000,
+    "write",
+    "Word w: what a 1 in the w-th bit that is not frozen XORs into the syndrome.",
+    words=256,
+    stride=0x400,
+)
+CHECKS = data.StructLayout({"indices": data.ArrayLayout(8, CHECK_BITS), "used": 1})
 REGISTERS = (*COMMON, CODE_LENGTH, CODE_CRC, CODE_FROZEN)
 
 
@@ -59,7 +81,7 @@ def code_writes(
             f"max_length = {build.max_length}"
         )
     words = np.packbits(np.pad(mask, (0, -mask.size % MASK_BITS)), bitorder="little").view("<u4")
-    writes = [(CODE_FROZEN.address(slot, i), int(word)) for i, word in enumerate(words)]
+    writes = CODE_FROZEN.writes(slot, words)
     if crc is not None:
         check_choice("crc", crc, CRC_NUMBERS)
     if build.list_size > 1:
@@ -85,6 +107,11 @@ def settings_writes(build: DecoderBuild, slot: int, settings: Settings) -> list[
     return code_writes(
         build, slot, settings.chain.code.frozen, crc, bool(crc and settings.adaptive)
     )
+
+
+def checks_word(checks: Flags) -> int:
+    indices = np.flatnonzero(checks).tolist()
+    return CHECKS.const({"indices": indices, "used": bool(indices)}).as_bits()
 
 
 def checked_crc(codec: Codec) -> str | None:

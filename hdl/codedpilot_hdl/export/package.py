@@ -19,6 +19,7 @@ from codedpilot.vectors import VectorSet, generate_vectors
 
 from ..bus.axi import AxiTop
 from ..core import Core
+from ..exchange import Workload
 from ..flow.listing import c_header
 from ..flow.verilog import check_name, to_verilog
 from . import texts
@@ -50,7 +51,8 @@ def export_core(
             settings = source or _example(core)
             source = generate_vectors(settings, scratch, snr_db=_snr_db(settings), frames=4)
         top, workload, summary = AxiTop(core), core.golden(source), source.settings.summary
-        bench = bench_files(top, workload, name)
+        at_ports = [*map(core.outside().at_ports, workload.exchanges)]
+        bench = bench_files(top, Workload(workload.writes, at_ports), name)
         sources = {
             f"{name}.v": to_verilog(top, name),
             **bench,

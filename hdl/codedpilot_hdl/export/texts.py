@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from codedpilot import __version__
 
-from ..bus.registers import Write
+from ..exchange import Write
 
 
 def tables_header(name: str, summary: str, writes: Sequence[Write]) -> str:

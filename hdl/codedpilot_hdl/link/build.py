@@ -31,6 +31,7 @@ class LinkBuild(Build):
     max_bits_per_symbol: int = 8
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_power_of_two("links", self.links, 2, 16)
         check_power_of_two("max_symbols", self.max_symbols, 16, MAX_SYMBOLS)
         check_power_of_two("max_blocks", self.max_blocks, 2, 64)

@@ -12,10 +12,9 @@ from codedpilot.stages.packet import Packet
 from codedpilot.vectors import VectorSet
 
 from ..bus.block import Block
-from ..bus.registers import Write
 from ..core import Core
 from ..examples import short_links
-from ..exchange import Exchange, Workload, shuffle_together
+from ..exchange import Exchange, Workload, Write, shuffle_together
 from . import table
 from .build import LinkBuild
 from .random_links import random_link, random_packets

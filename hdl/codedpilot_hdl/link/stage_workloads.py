@@ -35,7 +35,10 @@ def stage_exchanges(stage: Declaration, build: LinkBuild, vectors: VectorSet) ->
         takes, gives = (_frames(stage, build, own, packet) for own in (stage.takes, stage.gives))
         for part, (inputs, outputs) in enumerate(zip(takes, gives, strict=True)):
             name = f"{vectors.frame_name(number)} part {part}"
-            yield Exchange(name, SLOT, _beats(inputs), list(_expected(stage, outputs)), [])
+            expected = list(_expected(stage, outputs))
+            # A stage passes `user` on as it came, unless it marks the last block itself.
+            users = (SLOT + build.links * stage.final(packet)).tolist() if stage.final else SLOT
+            yield Exchange(name, SLOT, _beats(inputs), expected, [], every_user=users)
 
 
 def _frames(

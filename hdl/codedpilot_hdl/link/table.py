@@ -11,8 +11,9 @@ from codedpilot.fixed.constants import constants
 from codedpilot.link.pilot import known_pilot
 from codedpilot.polar.code import Code
 
-from ..bus.registers import Register, Write
+from ..bus.registers import Register
 from ..bus.tables import Tables
+from ..exchange import Write
 from ..parts.crc import CRC_LEGEND, CRC_NUMBER_BITS, CRC_NUMBERS, REMAINDER_BITS, advance_crc
 from ..parts.logic import log2
 from .build import LinkBuild
@@ -106,10 +107,7 @@ def link_writes(
     check_integer("slot", slot, 0, build.links - 1)
     values = _values(link)
     writes = [
-        (register.address(slot, word), int(value))
-        for register in registers
-        if register in values
-        for word, value in enumerate(np.ravel(values[register]))
+        write for own in registers if own in values for write in own.writes(slot, values[own])
     ]
     return [(LOADED.address(slot), 0), *writes, *more, (LOADED.address(slot), 1)]
 

@@ -11,12 +11,11 @@ from codedpilot.settings import Settings
 from codedpilot.stages.link import RECEIVER
 from codedpilot.stages.packet import Packet
 
-from ..bus.registers import Write
 from ..bus.tables import Tables
 from ..core import Preset
 from ..decoder.build import list_parameters
 from ..decoder.table import REGISTERS, code_writes
-from ..exchange import NO_REFUSAL, Exchange, Words, pack
+from ..exchange import NO_REFUSAL, Exchange, Words, Write, pack
 from ..link import table
 from ..link.build import PORT_SAMPLE
 from ..link.core import LinkCore
@@ -48,6 +47,7 @@ class ReceiverCore(LinkCore[ReceiverBuild]):
     registers = (*REGISTERS, *table.OF_RECEIVER, *table.OF_REFINEMENT)
     presets = _PRESETS
     stages = {name: stage for name, stage in RECEIVER.items() if name in COMPONENTS}  # noqa: RUF012
+    instances = (*stages, "reporter")
     ends_frames_by_count = True
 
     def streams(self) -> tuple[stream.Signature, stream.Signature]:

@@ -8,10 +8,9 @@ from codedpilot.stages.link import TRANSMITTER
 from codedpilot.stages.packet import Packet
 
 from ..bus.common import COMMON, Refusal
-from ..bus.registers import Write
 from ..bus.tables import Tables
 from ..core import Preset
-from ..exchange import NO_REFUSAL, Exchange, Words, pack
+from ..exchange import NO_REFUSAL, Exchange, Words, Write, pack
 from ..link import table
 from ..link.build import PORT_SAMPLE, LinkBuild
 from ..link.core import LinkCore
@@ -45,6 +44,7 @@ class TransmitterCore(LinkCore[LinkBuild]):
     registers = (*COMMON, *table.OF_TRANSMITTER)
     presets = _PRESETS
     stages = TRANSMITTER
+    instances = tuple(stages)
 
     def streams(self) -> tuple[stream.Signature, stream.Signature]:
         return frames(8, self.build.slot_bits), frames(PORT_SAMPLE, Refusal)

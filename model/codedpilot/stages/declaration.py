@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..link.settings import Link
 from .formats import Format, bit
@@ -101,7 +100,7 @@ class Stage:
     #: A packet is several frames, along the first axis of each field's values.
     several: bool = False
     #: Whether each beat that it gives is of the packet's last block, if it says so itself.
-    final: Callable[[Packet], ArrayLike] | None = None
+    final: Callable[[Packet], np.ndarray] | None = None
 
     def serves(self, link: Link) -> bool:
         return all(condition.holds(link) for condition in self.when)

@@ -1,19 +1,23 @@
 """CRC-aided list decoding of the frames that the loader holds."""
 
-from amaranth import Module, Signal
+from amaranth import Cat, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from codedpilot.polar.tree import Kind
 
+from ...bus.registers import BUS, Bus
+from ...bus.tables import Tables
 from ...parts.logic import delay, flop, follow, record
 from ...parts.streams import beats
 from ...parts.types import Stream
 from ..build import DecoderBuild
+from ..checker import terms_layout
 from ..datapath import Datapath
 from ..loader import RootPort, root_port
+from ..parity_checks import ParityChecks
 from ..scanner import leaf_layout
-from .history import CHECK, LIST_STREAM, History
+from .history import LIST_STREAM, History
 from .paths import Paths
 from .sums import SharedSums, pointer_layout
 
@@ -28,6 +32,7 @@ class ListEngine(wiring.Component):
     leaves: Stream
     root: RootPort
     checks: Stream
+    bus: Bus
     o: Stream
 
     def __init__(self, build: DecoderBuild) -> None:
@@ -36,7 +41,8 @@ class ListEngine(wiring.Component):
             {
                 "leaves": In(beats(leaf_layout(build))),
                 "root": Out(root_port(build)),
-                "checks": In(beats(CHECK)),
+                "checks": In(beats(terms_layout(build))),
+                "bus": In(BUS),
                 "o": Out(LIST_STREAM),
             }
         )
@@ -46,7 +52,7 @@ class ListEngine(wiring.Component):
         m.submodules.datapath = datapath = Datapath(build)
         m.submodules.sums = sums = SharedSums(build)
         m.submodules.paths = paths = Paths(build)
-        m.submodules.history = history = History(build)
+        history = Tables(m, self.bus, build.codes).add("history", History(build))
         wiring.connect(m, wiring.flipped(self.leaves), datapath.leaves)
         wiring.connect(m, wiring.flipped(self.root), datapath.root)
         wiring.connect(m, wiring.flipped(self.checks), history.checks)
@@ -81,4 +87,13 @@ class ListEngine(wiring.Component):
             history.refusal.eq(flop(m, done.refusal)),
             history.metrics.eq(paths.metrics),
         ]
+        if build.nr:
+            m.submodules.parity_checks = checks = ParityChecks(build)
+            m.d.comb += [
+                checks.decided.eq(done),
+                checks.bits.eq(Cat(codeword[0] for codeword in paths.codewords)),
+                checks.origins.eq(paths.origins),
+                checks.asking.eq(datapath.executing),
+                paths.expected.eq(checks.expected),
+            ]
         return m

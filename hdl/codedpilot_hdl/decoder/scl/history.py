@@ -5,17 +5,17 @@ from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...bus.common import Refusal
-from ...parts.crc import CRC_NUMBER_BITS, REMAINDER_BITS, advance_crc
+from ...bus.registers import BUS, Bus
+from ...bus.tables import Tables
 from ...parts.joints import buffered, feed
 from ...parts.logic import delay, flop, follow, log2, record, select
 from ...parts.streams import Queue, beats, frames, has_space, moves
 from ...parts.types import Carried, ReadPort, Stream, View
 from ..build import DecoderBuild
+from ..checker import Checker, terms_layout
 from ..packer import Packer, decision_layout
 from .sorter import rank
 
-#: What a frame's CRC starts from.
-CHECK = data.StructLayout({"crc": CRC_NUMBER_BITS, "seed": REMAINDER_BITS})
 #: `checked` says that the frame had a CRC, and stays inside the core.
 LIST_STATUS = data.StructLayout({"refusal": Refusal, "crc_ok": 1, "checked": 1})
 LIST_STREAM = frames(8, LIST_STATUS)
@@ -43,6 +43,7 @@ class History(wiring.Component):
     metrics: View
     checks: Stream
     freed: Signal
+    bus: Bus
     o: Stream
 
     def __init__(self, build: DecoderBuild) -> None:
@@ -54,8 +55,9 @@ class History(wiring.Component):
                 "end": In(1),
                 "refusal": In(Refusal),
                 "metrics": In(metrics),
-                "checks": In(beats(CHECK)),
+                "checks": In(beats(terms_layout(build))),
                 "freed": Out(1),
+                "bus": In(BUS),
                 "o": Out(LIST_STREAM),
             }
         )
@@ -79,7 +81,8 @@ class History(wiring.Component):
             m, select((place == tried, i) for i, place in enumerate(places)), log2(build.list_size)
         )
         self._replay(m, queue.i, entries.data, lineage, path, replaying, index == frame.leaves)
-        answer, remainder = buffered(m, "answer", packer.o), Signal(REMAINDER_BITS)
+        answer = buffered(m, "answer", packer.o)
+        checker = Tables(m, self.bus, build.codes).add("crc_checker", Checker(build))
         check, space = self.checks.payload, has_space(m, self.o)
 
         with m.FSM():
@@ -98,7 +101,8 @@ class History(wiring.Component):
                 with m.If(index[-1] & ~index[:3].all() & ~index[1]):
                     m.next = "rewind"
             with m.State("rewind"):
-                m.d.sync += [index.eq(0), remainder.eq(check.seed)]
+                m.d.comb += checker.restart.eq(1)
+                m.d.sync += index.eq(0)
                 m.next = "replay"
             with m.State("replay"), m.If(queue.room):
                 m.d.comb += replaying.eq(1)
@@ -113,15 +117,15 @@ class History(wiring.Component):
                 with m.Else():
                     m.next = "judge"
             with m.State("judge"):  # after the last path, `tried` wraps round to the best
-                good = remainder == 0
+                good = checker.good
                 m.d.sync += [passed.eq(good), final.eq(good | tried.all()), tried.eq(tried + ~good)]
                 m.next = "rewind"
 
-        m.d.comb += answer.ready.eq(space)
+        m.d.comb += [answer.ready.eq(space), checker.terms.eq(check)]
+        m.d.comb += [checker.advance.eq(moves(answer)), checker.byte.eq(answer.payload.data)]
         with m.If(moves(answer)):
             out, accepted = self.o.payload, frame.refusal.as_value() == 0
             m.d.sync += [
-                remainder.eq(advance_crc(check.crc, remainder, answer.payload.data)),
                 self.o.valid.eq(final),
                 Cat(out.data, out.last).eq(Cat(answer.payload.data, answer.payload.last)),
                 out.user.refusal.eq(frame.refusal),

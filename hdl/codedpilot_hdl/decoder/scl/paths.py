@@ -26,6 +26,8 @@ class _Cycle(NamedTuple):
     parity: Value
     #: Choice 0 is charged without a split.
     charge: Value
+    #: ... and that is for the value that the path expects of a parity-check bit.
+    checking: Value
     #: The costs are those of all zeros and all ones.
     summed: Value
 
@@ -41,6 +43,7 @@ class Paths(wiring.Component):
 
     step: View
     llrs: View
+    expected: View
     splitting: Signal
     parents: View
     codewords: View
@@ -56,6 +59,7 @@ class Paths(wiring.Component):
                 "llrs": In(
                     build.per_path(llr_word(build.arithmetic.decoder_bits, build.node_size))
                 ),
+                "expected": In(build.per_path(1)),
                 "splitting": Out(1),
                 "parents": Out(build.per_path(log2(build.list_size))),
                 "codewords": Out(build.per_path(build.node_size)),
@@ -94,7 +98,7 @@ class Paths(wiring.Component):
             # Choice 0 doubles as the way to charge a cost without a split.
             zero = Mux(
                 now.summed,
-                costs[i].zeros,
+                Mux(now.checking & own.flips[0], costs[i].ones, costs[i].zeros),
                 Mux(now.charge & own.flips[0], costs[i].weakest[0].magnitude, 0),
             )
             for choice, cost in enumerate((zero, Mux(now.summed, costs[i].ones, flip))):
@@ -109,7 +113,8 @@ class Paths(wiring.Component):
             with m.Elif(self.splitting):
                 m.d.sync += metric.eq(survivor.metric)
             with m.If(now.finding[0]):
-                m.d.sync += [own.origin.eq(i), own.flips.eq(now.parity & costs[i].odd)]
+                forced = now.parity & costs[i].odd | self.step.check.any() & self.expected[i]
+                m.d.sync += [own.origin.eq(i), own.flips.eq(forced)]
             with m.Elif(self.splitting):
                 toggled = Mux(survivor.choice, now.rank | now.parity, 0) << len(own.origin)
                 m.d.sync += Value.cast(own).eq(follow(states, survivor.parent) ^ toggled)
@@ -131,7 +136,10 @@ class Paths(wiring.Component):
         m.d.sync += since.eq(Cat(computed & ~frozen, since))
         waiting = step.is_leaf & ~step.compute
         charge_frozen, charge_parity = delay(m, computed & frozen, 2), since[1] & parity
-        compare = waiting & ~since[0] & ~charge_parity & ~step.waits[0] & (step.waits != 0)
+        checking = since[1] & step.check.any()
+        compare = (
+            waiting & ~since[0] & ~charge_parity & ~checking & ~step.waits[0] & (step.waits != 0)
+        )
         m.d.comb += self.splitting.eq(delay(m, compare))
         rank = Signal(count)
         with m.If(since[0]):
@@ -142,7 +150,8 @@ class Paths(wiring.Component):
             finding=since[:count],
             rank=rank,
             parity=parity,
-            charge=wire(m, charge_frozen | charge_parity),
+            charge=wire(m, charge_frozen | charge_parity | checking),
+            checking=checking,
             summed=flop(m, delay(m, computed & (frozen | (step.kind == Kind.REPETITION)))),
         )
 
