@@ -183,6 +183,14 @@ def test_more_axes_are_taken_in_the_order_of_the_program_that_wrote_them(tmp_pat
         assert np.array_equal(read(tmp_path / name), values)
 
 
+@pytest.mark.parametrize("chunks", [(1, 1, 7), (2, 2, 3), (3, 1, BITS)])
+def test_a_compressed_array_is_put_together_from_its_tiles(tmp_path, monkeypatch, chunks):
+    monkeypatch.setattr("codedpilot.softbits.matlab.BLOCK", 14)
+    values = np.array([LLR, 2 * LLR, 3 * LLR])
+    save_hdf5(tmp_path / "a.mat", {"llr": values.T}, compression="gzip", chunks=chunks)
+    assert np.array_equal(read(tmp_path / "a.mat"), values.reshape(-1, BITS))
+
+
 def test_one_of_several_variables_is_chosen_by_name(tmp_path):
     arrays = {"llr": LLR, "other": 2 * LLR}
     np.savez(tmp_path / "a.npz", **arrays)

@@ -1,14 +1,16 @@
 """The `.mat` files that libraries read: version 4 through SciPy, and 7.3 through h5py."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import product
 from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import InputError
-from .stored import COMPLEX, Request, Stored, check_type
+from .stored import BLOCK, COMPLEX, Request, Stored, check_type
 
 if TYPE_CHECKING:
     import h5py
@@ -97,17 +99,19 @@ def _is_array(dataset: "h5py.Dataset") -> bool:
 
 
 def _unpack(dataset: "h5py.Dataset", request: Request) -> IO[bytes]:
-    """A plain copy of a dataset that is compressed, or cut into chunks."""
-    spool = request.spool()
-    # Writing takes the space now, so that a full disk is an error and not a fault in the map.
-    for done in range(0, dataset.nbytes, 1 << 20):
-        spool.write(bytes(min(1 << 20, dataset.nbytes - done)))
-    spool.flush()
-    done = 0
-    for chunk in dataset.iter_chunks() if dataset.chunks else [...]:
-        values = dataset[chunk]
-        # A map for each chunk, because its pages count as our memory until it is closed.
-        np.memmap(spool, dataset.dtype, "r+", shape=dataset.shape)[chunk] = values
+    """A plain copy of a dataset that is compressed or cut into chunks, each of them read once."""
+    shape, tile = dataset.shape, list(dataset.chunks or dataset.shape)
+    for axis in reversed(range(len(tile))):
+        tile[axis] = min(shape[axis], tile[axis] * max(1, BLOCK // math.prod(tile)))
+    # From this axis on, a tile's values are neighbours in the copy.
+    whole = max((axis for axis in range(len(tile)) if tile[axis] < shape[axis]), default=0)
+    spool, done = request.spool(), 0
+    for corner in product(*(range(0, size, step) for size, step in zip(shape, tile, strict=True))):
+        values = dataset[tuple(map(slice, corner, np.add(corner, tile)))]
+        for index in np.ndindex(values.shape[:whole]):
+            place = (*np.add(corner[:whole], index), *corner[whole:])
+            spool.seek(int(np.ravel_multi_index(place, shape)) * values.itemsize)
+            spool.write(values[index].tobytes())
         done += values.size
         request.progress("reading", done / dataset.size)
     return spool
