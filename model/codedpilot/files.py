@@ -1,6 +1,7 @@
 """Reading text as editors save it, and writing outputs whole or not at all."""
 
 import codecs
+import filecmp
 import io
 import secrets
 import shutil
@@ -111,6 +112,16 @@ def open_atomically(path: Path, executable: bool = False) -> Iterator[IO[bytes]]
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def open_once(path: Path) -> Iterator[IO[bytes]]:
+    """For a file that does not tell who made it: one that exists must be the same already."""
+    with open_atomically(path) as file:
+        yield file
+        file.flush()
+        if path.exists() and not filecmp.cmp(file.name, path, shallow=False):
+            raise InputError(f"{path} exists and holds something else: remove it or name another")
 
 
 def write_atomically(path: Path, content: str | bytes, executable: bool = False) -> None:

@@ -37,6 +37,8 @@ def read_npy_header(file: IO[bytes]) -> NpyHeader:
             header = NpyHeader(*read(head))
     except (ValueError, TypeError, LookupError, SyntaxError, tokenize.TokenError) as error:
         raise InputError(f"it is not a whole .npy file: {error}") from None
+    except (MemoryError, RecursionError):
+        raise InputError("it is not a whole .npy file: its header is nested too deeply") from None
     if min(header.shape, default=0) < 0:
         raise InputError(f"it is not a whole .npy file: its shape is {header.shape}")
     file.seek(head.tell())

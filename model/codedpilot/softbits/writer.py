@@ -1,10 +1,8 @@
 """Writing coded bits, in the kinds of file that soft bits are read from."""
 
-import filecmp
 import struct
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import IO
@@ -15,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..arrays import as_bits
 from ..codes import Codec
 from ..errors import InputError
-from ..files import open_atomically
+from ..files import open_once
 from ..npy import NpyHeader
 from .containers import RAW_FORMATS, format_name, raw_format_by_suffix
 from .stored import BLOCK
@@ -80,13 +78,3 @@ def _format(path: Path, asked: str | None) -> str:
     if suffix in ("xlsx", "xls", "ods", "json", "gz", "h5"):
         raise InputError(f"{path}: .{suffix} is not written: name a .csv, .txt, .npy or .mat file")
     return asked or named or "text"
-
-
-@contextmanager
-def open_once(path: Path) -> Iterator[IO[bytes]]:
-    """For a file that does not tell who made it: one that exists must be the same already."""
-    with open_atomically(path) as file:
-        yield file
-        file.flush()
-        if path.exists() and not filecmp.cmp(file.name, path, shallow=False):
-            raise InputError(f"{path} exists and holds something else: remove it or name another")
