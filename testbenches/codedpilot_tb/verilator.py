@@ -20,6 +20,7 @@ from .cache import cache_folder, cached, digest
 
 #: The oldest release that cocotb 2.1 compiles with.
 _OLDEST = (5, 36)
+_JOBS, _BYTES_PER_JOB = os.cpu_count() or 1, 2_000_000
 
 _FLAGS = (
     *("--cc", "--exe", "--prefix", "Vtop", "-Mdir", ".", "-o", "simulator"),
@@ -75,13 +76,33 @@ def _verilated(
         yield work, env
 
 
+def _join_sources(work: Path) -> list[str]:
+    """Join a large design's many C++ files into a few, and return the settings that make those.
+
+    Every file pays a second for Verilator's headers, and precompiling them takes eight.
+    """
+    if "VM_PARALLEL_BUILDS = 1" not in (work / "Vtop_classes.mk").read_text():
+        return []
+    files = sorted(work.glob("Vtop*.cpp"), key=lambda file: file.stat().st_size)
+    settings = []
+    for kind in ("fast", "slow"):
+        chosen = [file for file in files if file.stem.endswith("Slow") == (kind == "slow")]
+        count = min(_JOBS, 1 + sum(file.stat().st_size for file in chosen) // _BYTES_PER_JOB)
+        for i in range(count):
+            lines = [f'#include "{file.name}"\n' for file in chosen[i::count]]
+            (work / f"{kind}{i}.cpp").write_text("".join(lines))
+        settings.append(f"VM_{kind.upper()}={' '.join(f'{kind}{i}' for i in range(count))}")
+        settings += [f"VK_PCH_I_{kind.upper()}=", f"--assume-old=Vtop__pch.h.{kind}.gch"]
+    return settings
+
+
 def build_simulator(
     sources: Mapping[str, str],
     top: str,
     flags: Sequence[str] = (),
     links: Mapping[str, Path] | None = None,
 ) -> Path:
-    """Compile `sources`, by file name, into a program. `flags` may name the folders `links`."""
+    """Compile `sources`, by name and with a main.cpp. `flags` may name the folders `links`."""
     recipe = (find_verilator().version, _FLAGS, _MAKE_SETTINGS, flags, links)
 
     def build() -> bytes:
@@ -90,8 +111,17 @@ def build_simulator(
             runtime = cache_folder() / digest(recipe)
             for kept in runtime.glob("*.o"):
                 shutil.copyfile(kept, work / kept.name)
-            settings = [*_MAKE_SETTINGS, f"PYTHON3='{sys.executable}'"]
-            run_tool(["make", "-f", "Vtop.mk", f"-j{os.cpu_count() or 1}", *settings], work, env)
+            make = ["make", "-f", "Vtop.mk", f"-j{_JOBS}", *_MAKE_SETTINGS, *_join_sources(work)]
+            make.append(f"PYTHON3='{sys.executable}'")
+
+            def compile_main() -> bytes:
+                run_tool([*make, "main.o"], work, env)
+                return (work / "main.o").read_bytes()
+
+            # The main program sees only the ports, which are the same for all that is in a harness.
+            seen = (recipe, sources["main.cpp"], (work / "Vtop.h").read_bytes())
+            shutil.copyfile(cached(seen, ".o", compile_main), work / "main.o")
+            run_tool(make, work, env)
             for made in work.glob("verilated*.o"):
                 write_atomically(runtime / made.name, made.read_bytes())
             return (work / "simulator").read_bytes()
