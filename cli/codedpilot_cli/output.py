@@ -1,15 +1,19 @@
 """Results on standard output, and progress on standard error."""
 
 import json
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from typer import Exit
 
 if TYPE_CHECKING:
     from rich.progress import Progress
+
+    from codedpilot_hdl.exchange import Outcome
 
 
 def print_json(record: Any) -> None:
@@ -40,8 +44,15 @@ def status(first: str) -> Iterator[Callable[[str], None]]:
         yield lambda text: bar.update(task, description=text)
 
 
-def print_outcome(core: str, outcome: Any, as_json: bool, **more: Any) -> None:
+def print_outcome(core: str, outcome: "Outcome", as_json: bool, **more: object) -> None:
     """Report a replay of golden vectors, and exit with 1 if anything differed."""
+    if more.get("waves"):
+        from codedpilot_tb.waves import has_users_layout, layout_path
+
+        trace = Path(str(more["waves"]))
+        more["layout"] = layout = str(layout_path(trace))
+        if has_users_layout(trace):
+            print(f"warning: {layout} is not a layout of ours, and is kept", file=sys.stderr)
     if as_json:
         record = {key: value for key, value in asdict(outcome).items() if key != "answers"}
         print_json({"core": core, "passed": not outcome.mismatches, **record, **more})

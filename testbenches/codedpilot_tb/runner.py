@@ -86,7 +86,9 @@ def run_verilog(
 
     if waves:
         check_replaceable(waves)
-    with tempfile.TemporaryDirectory(prefix="codedpilot-") as name:
+    # Icarus opens no file whose path is not ASCII.
+    parent = None if tempfile.gettempdir().isascii() or simulator != "icarus" else "/tmp"
+    with tempfile.TemporaryDirectory(prefix="codedpilot-", dir=parent) as name:
         work = Path(name)
         command, ports = SIMULATORS[simulator](
             design, data_widths, work, bool(waves), bool(coverage)

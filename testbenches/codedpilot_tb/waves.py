@@ -50,9 +50,13 @@ def layout_path(trace: Path) -> Path:
     return trace.with_name(f"{trace.name.removesuffix('.vcd')}.gtkw")
 
 
+def has_users_layout(trace: Path) -> bool:
+    return not _is_ours(layout_path(trace), (f"[*] {_LAYOUT_MARK}".encode(),))
+
+
 def write_layout(trace: Path, instances: Sequence[str], cycle: int | None) -> None:
     """The ports and then the streams of those `instances` that the trace has, marked at `cycle`."""
-    if not _is_ours(layout_path(trace), (f"[*] {_LAYOUT_MARK}".encode(),)):
+    if has_users_layout(trace):
         return
     scopes, ticks_per_ns = read_header(trace)
     text = io.StringIO()

@@ -1,6 +1,8 @@
 # amaranth: UnusedElaboratable=no
 """`cosim` on a user's Verilog, and under Icarus."""
 
+import json
+
 import pytest
 
 from codedpilot import InputError, ToolError
@@ -35,7 +37,11 @@ def test_a_design_in_several_files_passes_until_an_include_changes(simulator, tm
     assert run_json(*command, cwd=tmp_path)["frames"] == 92
     assert "$enddefinitions" in (tmp_path / "waves.vcd").read_text()
     (folder / "half.vh").write_text("`define HALF 3\n")
-    assert "stage magnitude.magnitude" in run(*command, status=1, cwd=tmp_path).stdout
+    (tmp_path / "waves.gtkw").write_text("mine")
+    result = run(*command, "--json", status=1, cwd=tmp_path)
+    first = json.loads(result.stdout)["mismatches"][0]
+    assert first["stage"] == "magnitude.magnitude" and first["cycle"] > 0
+    assert "waves.gtkw is not a layout of ours" in result.stderr
     assert sorted(path.name for path in tmp_path.iterdir()) == [
         folder.name,
         "waves.gtkw",
