@@ -16,7 +16,8 @@ from ..errors import InputError
 from .stored import BLOCK, COMPLEX, Request, Stored, check_type
 
 _HEADER_BYTES, _COMPRESSED = 128, 15
-_COMPLEX, _LOGICAL = 1 << 11, 1 << 9
+#: The fields of an array's flags.
+_CLASS, _LOGICAL, _COMPLEX = 255, 1 << 9, 1 << 11
 #: What an array is to MATLAB, and how its values are stored: in the smallest type that will do.
 _CLASSES = dict(enumerate(["f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"], 6))
 _TYPES = dict(enumerate(["i1", "u1", "i2", "u2", "i4", "u4", "f4"], 1))
@@ -32,6 +33,10 @@ class _Variable(NamedTuple):
     #: Of the tag of its values, from its own tag and once it is inflated.
     values_at: int
 
+    @property
+    def is_array(self) -> bool:
+        return self.flags & _CLASS in _CLASSES and math.prod(self.shape) > 1
+
 
 def is_mat5(head: bytes) -> bool:
     return head[124:128] in (b"\0\1IM", b"\1\0MI")
@@ -42,10 +47,7 @@ def open_mat5(file: IO[bytes], request: Request) -> Stored:
     order = "<" if file.read(2) == b"IM" else ">"
     try:
         variables = dict(_variables(file, order))
-        arrays = [
-            n for n, v in variables.items() if math.prod(v.shape) > 1 and v.flags & 255 in _CLASSES
-        ]
-        name = request.choose(variables, arrays)
+        name = request.choose(variables, [name for name in variables if variables[name].is_array])
         return _open_variable(file, order, name, variables[name], request)
     except (struct.error, zlib.error) as error:
         raise InputError(f"it is damaged or truncated: {error}") from None
@@ -57,7 +59,7 @@ def _variables(file: IO[bytes], order: str) -> Iterator[tuple[str, _Variable]]:
         head = io.BytesIO(next(_content(file, order, place), b""))
         head.seek(8)
         flags, shape = struct.unpack_from(f"{order}I", _element(head, order))[0], ()
-        if flags & 255 != _OBJECT:
+        if flags & _CLASS != _OBJECT:
             shape = tuple(n for (n,) in struct.iter_unpack(f"{order}I", _element(head, order)))
         if name := _element(head, order).decode(errors="replace"):  # MATLAB's own data have none
             yield name, _Variable(place, flags, shape, head.tell())
@@ -72,7 +74,7 @@ def _open_variable(
 ) -> Stored:
     if variable.flags & _COMPLEX:
         raise InputError(f"it holds {COMPLEX}")
-    dtype = np.dtype(bool if variable.flags & _LOGICAL else _CLASSES[variable.flags & 255])
+    dtype = np.dtype(bool if variable.flags & _LOGICAL else _CLASSES[variable.flags & _CLASS])
     check_type(dtype)
     plain, end = request.spool(), file.seek(0, 2)
     for piece in _content(file, order, variable.place):
