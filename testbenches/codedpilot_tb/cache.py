@@ -1,6 +1,8 @@
 """What is slow to make is kept in the user's cache, under a digest of all that it is made from."""
 
 import hashlib
+import re
+import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +16,12 @@ _KEPT_OF_EACH_KIND = 64
 
 def cache_folder() -> Path:
     return user_cache_path("codedpilot") / "simulators"
+
+
+def work_folder() -> tempfile.TemporaryDirectory[str]:
+    """One with a plain name: make cannot cope with a space, nor Icarus with what is not ASCII."""
+    is_plain = re.fullmatch(r"[!-~]+", tempfile.gettempdir())
+    return tempfile.TemporaryDirectory(prefix="codedpilot-", dir=None if is_plain else "/tmp")
 
 
 def digest(*parts: object) -> str:

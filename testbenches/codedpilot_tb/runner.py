@@ -6,7 +6,6 @@ import os
 import pickle
 import shutil
 import sys
-import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -21,7 +20,7 @@ from codedpilot_hdl.exchange import Outcome
 from codedpilot_hdl.flow.tools import run_tool
 from codedpilot_hdl.flow.verilog import to_verilog
 
-from .cache import cached, digest
+from .cache import cached, digest, work_folder
 from .harness import BENCH
 from .rtl import Rtl
 from .scenarios import at_ports
@@ -86,9 +85,7 @@ def run_verilog(
 
     if waves:
         check_replaceable(waves)
-    # Icarus opens no file whose path is not ASCII.
-    parent = None if tempfile.gettempdir().isascii() or simulator != "icarus" else "/tmp"
-    with tempfile.TemporaryDirectory(prefix="codedpilot-", dir=parent) as name:
+    with work_folder() as name:
         work = Path(name)
         command, ports = SIMULATORS[simulator](
             design, data_widths, work, bool(waves), bool(coverage)

@@ -6,7 +6,6 @@ import os
 import re
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,7 +15,7 @@ from codedpilot import ToolError
 from codedpilot.files import write_atomically
 from codedpilot_hdl.flow.tools import find_tool, run_tool
 
-from .cache import cache_folder, cached, digest
+from .cache import cache_folder, cached, digest, work_folder
 
 #: The oldest release that cocotb 2.1 compiles with.
 _OLDEST = (5, 36)
@@ -65,7 +64,7 @@ def _verilated(
     Make cannot cope with spaces in paths, so everything else is reached through symbolic links.
     """
     verilator = find_verilator()
-    with tempfile.TemporaryDirectory(prefix="codedpilot-") as name:
+    with work_folder() as name:
         work = Path(name)
         for link, target in {"verilator": verilator.root, **links}.items():
             (work / link).symlink_to(target)

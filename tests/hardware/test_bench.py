@@ -136,3 +136,9 @@ def test_the_layout_has_the_streams_of_the_instances_in_order(icarus, tmp_path):
     shown = re.findall(r"^cosim_bench\.dut\.core\.(.*)", (tmp_path / "w.gtkw").read_text(), re.M)
     signals = ["i__valid", "i__ready", "i__payload[3:0]", "o__valid"]
     assert shown == [f"{name}.{signal}" for name in ("first", "second") for signal in signals]
+
+
+def test_a_temporary_directory_that_the_tools_cannot_name(icarus, tmp_path, monkeypatch):
+    (tmp_path / "é e").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "é e"))
+    assert play("NONE", icarus).mismatches == []
