@@ -104,7 +104,8 @@ def test_killing_the_scheduler(start, scheduler, cluster, tmp_path, undisturbed)
     client = campaign(start, cluster[0], stderr=subprocess.PIPE)
     wait_until_midway(tmp_path, undisturbed)
     scheduler[1].kill()
-    (message,) = client.communicate(timeout=120)[1].decode().splitlines()
+    message = client.communicate(timeout=120)[1].decode().strip()
+    assert "\n" not in message
     assert client.returncode == 1 and f"lost the Dask scheduler at {scheduler[0]}" in message
     assert points_of(campaign(start, "--workers=1")) == undisturbed
 
