@@ -3,7 +3,8 @@ BIN := .venv/bin
 READY := .venv/ready
 
 .PHONY: demo test lint cosim-long boards bench bench-accuracy bench-design bench-fpga figures registers
-.PHONY: formal mutants coverage bench-recording
+.PHONY: formal mutants random-mutants coverage fuzz test-lowest captured docs
+.PHONY: bench-recording bench-codes bench-idle
 
 # Golden vectors, the decoder core against them, and a bitstream.
 demo: $(READY)
@@ -23,11 +24,26 @@ lint: $(READY)
 cosim-long: $(READY)
 	$(BIN)/python benchmarks/cosim.py
 
+# Soft bits of real 5G signals through decode and the nr-decoder core, and then its bitstream.
+captured: $(READY)
+	$(BIN)/python verification/captured.py
+	$(BIN)/codedpilot synth --core nr-decoder --board ulx3s-85f -o build/captured/ulx3s
+
 formal: $(READY)
 	$(BIN)/python verification/formal.py
 
 mutants: $(READY)
 	$(BIN)/python verification/mutants.py
+
+random-mutants: $(READY)
+	$(BIN)/python verification/random_mutants.py
+
+fuzz: $(READY)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[fuzz]'
+	$(BIN)/python verification/fuzz.py
+
+test-lowest: $(READY)
+	$(BIN)/python verification/lowest.py
 
 coverage: $(READY)
 	$(BIN)/python verification/hdl_coverage.py
@@ -36,7 +52,7 @@ boards: $(READY)
 	$(BIN)/python benchmarks/fpga.py boards
 
 bench-fpga: $(READY)
-	$(BIN)/python benchmarks/fpga.py decoders receivers stages
+	$(BIN)/python benchmarks/fpga.py decoders nr receivers stages
 
 bench: $(READY)
 	$(BIN)/python benchmarks/speed.py $(AFF3CT)
@@ -50,15 +66,21 @@ bench-design: $(READY)
 bench-recording: $(READY)
 	$(BIN)/python benchmarks/recording.py
 
+bench-codes: $(READY)
+	$(BIN)/python benchmarks/codes.py
+	$(BIN)/python benchmarks/decode.py
+
+bench-idle: $(READY)
+	$(BIN)/python benchmarks/idle.py
+	$(BIN)/python benchmarks/plausibility.py
+
 figures: $(READY)
 	$(BIN)/codedpilot figures -o build/figures
 	$(BIN)/codedpilot figures -o build/figures --only refinement
 
-registers: $(READY)
-	$(BIN)/codedpilot registers --header > docs/codedpilot_registers.h
-	sed '/^| Address/,$$d' docs/registers.md > .venv/registers.md
-	$(BIN)/codedpilot registers >> .venv/registers.md
-	mv .venv/registers.md docs/registers.md
+# The tables that are generated from the code. `registers` is its older name.
+docs registers: $(READY)
+	$(BIN)/python docs/tables.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,5 @@
 import re
+import runpy
 import subprocess
 import sys
 
@@ -19,3 +20,13 @@ def test_links_lead_somewhere_and_python_examples_run(page):
             assert f"# {heading.replace('-', ' ')}\n" in path.read_text().lower()
     for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+
+
+def test_generated_tables_are_up_to_date():
+    generated = runpy.run_path(str(ROOT / "docs" / "tables.py"))["generated"]
+    assert [path.name for path, text in generated() if path.read_text() != text] == []
+
+
+def test_the_readme_lists_every_page():
+    listed = set(re.findall(r"\]\(docs/([\w-]+\.md)", PAGES[0].read_text()))
+    assert listed == {page.name for page in PAGES[1:]}

@@ -62,6 +62,15 @@ class Sequencer(wiring.Component):
     """Walks down the tree to each leaf: g where a bit of its offset is 1, f where it is 0.
 
     The datapath never stalls. Instead no new leaf is begun unless there is `room` for its bits.
+    With 4 lanes, SC reaches a parity leaf of 4 bits through a node of 8 like this:
+
+        cycle         0      1      2      3      4      5
+        i             taken                       taken
+        step                 g      g      f      wait   the next leaf's first
+        level, word          3, 0   3, 1   2, 0
+        is_leaf                            1      1
+        waits                1      1      1      0
+        decide                                    1
     """
 
     i: Stream

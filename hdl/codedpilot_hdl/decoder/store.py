@@ -63,9 +63,16 @@ def widen(word: View, bits: int) -> Value:
 class LlrStore(wiring.Component):
     """Fetches each step's operands and stores its result.
 
-    A step is `issued` in one cycle and read from RAM in the next. In the third its operands are
-    in `a` and `b` and its `result` is taken. Results are forwarded, so any step may use that of
-    the one before. Each path writes its own RAM, and reads that of its entry in `sources`.
+    Each path writes its own RAM, and reads that of its entry in `sources`. Any step may use the
+    result of the one before it, or of the one before that:
+
+        cycle    0        1        2          3          4
+        A        issued   read     a, b, result
+        B                 issued   read*      a, b, result
+        C                          issued**   read       a, b, result
+
+    *  The RAM lacks A's result, which is forwarded in its place.
+    ** The RAM takes A's result as it takes C's address, and is transparent.
     """
 
     issued: View

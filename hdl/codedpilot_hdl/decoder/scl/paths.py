@@ -35,10 +35,17 @@ class _Cycle(NamedTuple):
 class Paths(wiring.Component):
     """Decides each leaf for every path. `step` is the one that executes now.
 
-    In the cycle after a leaf's LLRs are computed its costs are found. A split then takes two
-    cycles, in the second of which `splitting` is set and `parents` is valid. `codewords` and
-    `origins` are valid in the cycle after `step.decide`. A rate-0 leaf holds nothing up: its cost
-    is charged while the next steps run. `metrics` is final two cycles after `step.end`.
+    A split compares in one cycle, and in the next is `splitting`, with `parents` valid. A parity
+    node with two splits goes like this, and any other leaf leaves parts of it out:
+
+        cycle        0      1      2        3        4      5        6      7        8
+        step         LLRs                                                   decide
+        finding             rank 0 rank 1   rank 2
+        metrics                    parity   compare  split  compare  split
+        codewords                                                                    valid
+
+    `origins` is valid with `codewords`. A rate-0 leaf holds nothing up: its cost is charged in
+    cycle 2, while the next steps run. `metrics` is final two cycles after `step.end`.
     """
 
     step: View
