@@ -11,14 +11,44 @@
 /* Read. How many of them were refused, modulo 2^32. */
 #define CODEDPILOT_REFUSED (0x00008u)
 
-/* Read. The build's parameters, or 0 where the core has none: sample_bits, headroom_bits, cordic_iterations, cordic_guard_bits, angle_bits, estimate_bits, llr_bits, llr_range, decoder_bits, rate1_size, repetition_size, parity_size, metric_bits, rate1_splits, parity_splits, list_size, adaptive, lanes, max_length, llrs_per_beat, codes, node_levels_per_cycle, links, max_symbols, max_blocks, max_pilot_symbols, max_coded_bits, max_bits_per_symbol, refined. */
+/* Read. How many of them failed a CRC that the core checks, modulo 2^32. */
+#define CODEDPILOT_FAILED (0x0000Cu)
+
+/* Read. The build's parameters, or 0 where the core has none: sample_bits, headroom_bits, cordic_iterations, cordic_guard_bits, angle_bits, estimate_bits, llr_bits, llr_range, decoder_bits, rate1_size, repetition_size, parity_size, metric_bits, rate1_splits, parity_splits, list_size, adaptive, lanes, max_length, llrs_per_beat, codes, node_levels_per_cycle, links, max_symbols, max_blocks, max_pilot_symbols, max_coded_bits, max_bits_per_symbol, refined, in_band. */
 #define CODEDPILOT_BUILD(word) (0x00100u + 0x4u * (word))
 
 /* Write. N, a power of two from 4 up; 0 empties the slot. */
 #define CODEDPILOT_CODE_LENGTH(slot) (0x10000u + 0x100u * (slot))
 
-/* Write. List decoders only. Bits 2 to 0: 0 none, 1 CRC6, 2 CRC11, 3 CRC16, 4 CRC24C. Bit 3: try SC first. */
+/* Write. List and NR decoders only. Bits 2 to 0: 0 none, 1 CRC6, 2 CRC11, 3 CRC16, 4 CRC24C, or in the nr-decoder 5 by CODE_COLUMNS. Bit 3: try SC first. */
 #define CODEDPILOT_CODE_CRC(slot) (0x10004u + 0x100u * (slot))
+
+/* Write. Bytes 0 to 2: the indices in u of the parity-check bits. Bit 24: the code has them. */
+#define CODEDPILOT_CODE_CHECKS(slot) (0x10008u + 0x100u * (slot))
+
+/* Write. E of one segment, less one. */
+#define CODEDPILOT_NR_CODED_BITS(slot) (0x10020u + 0x100u * (slot))
+
+/* Write. Its payload bits, less one. */
+#define CODEDPILOT_NR_PAYLOAD_BITS(slot) (0x10024u + 0x100u * (slot))
+
+/* Write. log2 of N. */
+#define CODEDPILOT_NR_LEVEL(slot) (0x10028u + 0x100u * (slot))
+
+/* Write. N - E if the code is punctured, else 0. */
+#define CODEDPILOT_NR_PUNCTURED(slot) (0x1002Cu + 0x100u * (slot))
+
+/* Write. 1 if it is shortened. */
+#define CODEDPILOT_NR_SHORTENED(slot) (0x10030u + 0x100u * (slot))
+
+/* Write. The side T of the channel interleaver, or 0 without one. */
+#define CODEDPILOT_NR_TRIANGLE(slot) (0x10034u + 0x100u * (slot))
+
+/* Write. Bits 23 to 0: that of a good frame. Bit 24: the RNTI is XORed into it. */
+#define CODEDPILOT_NR_SYNDROME(slot) (0x10038u + 0x100u * (slot))
+
+/* Write. 1 if NR_ORDER applies, 0 if the payload comes first. */
+#define CODEDPILOT_NR_REORDERED(slot) (0x1003Cu + 0x100u * (slot))
 
 /* Write. Bit b of word w is 1 if u[32w + b] is frozen. */
 #define CODEDPILOT_CODE_FROZEN(slot, word) (0x10080u + 0x100u * (slot) + 0x4u * (word))
@@ -47,7 +77,7 @@
 /* Write. Message bits in each pilot code; 0 for the baseline. */
 #define CODEDPILOT_LINK_PILOT_BITS(slot) (0x2001Cu + 0x100u * (slot))
 
-/* Write. 1 CRC6, 2 CRC11, 3 CRC16, 4 CRC24C. */
+/* Write. Bits 2 to 0: 1 CRC6, 2 CRC11, 3 CRC16, 4 CRC24C. Bit 3: whitening. */
 #define CODEDPILOT_LINK_CRC(slot) (0x20020u + 0x100u * (slot))
 
 /* Write. Coded data bits, less one. */
@@ -104,7 +134,13 @@
 /* Write. Word w: the index in u of information bit w. */
 #define CODEDPILOT_DATA_INDICES(slot, word) (0x40000u + 0x1000u * (slot) + 0x4u * (word))
 
-/* Write. Bits 9 to 0 of word w: the codeword bit that is sent w-th. */
+/* Write. Word w: what a 1 in the w-th bit that is not frozen XORs into the syndrome. */
+#define CODEDPILOT_CODE_COLUMNS(slot, word) (0x50000u + 0x400u * (slot) + 0x4u * (word))
+
+/* Write. Word w: which of the bits that are not frozen is payload bit w. */
+#define CODEDPILOT_NR_ORDER(slot, word) (0x60000u + 0x400u * (slot) + 0x4u * (word))
+
+/* Write. Bits 9 to 0 of word w: the codeword bit that is sent w-th. Bit 10 inverts it. */
 #define CODEDPILOT_DATA_POSITIONS(slot, word) (0x80000u + 0x8000u * (slot) + 0x4u * (word))
 
 #endif

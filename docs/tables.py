@@ -58,10 +58,10 @@ def generated() -> Iterator[tuple[Path, str]]:
         "stages": _stages(),
         "registers": markdown_table(markdown_rows()),
     }
-    between = re.compile(r"(?s)(<!-- ([a-z ]+) -->\n).*?(?=<!-- end -->)")
+    between = re.compile(r"(?s)(<!-- ([a-z ]+) -->\n).*?(<!-- end -->)")
     for page in sorted(DOCS.glob("*.md")):
         text = page.read_text(encoding="utf-8")
-        yield page, between.sub(lambda found: found[1] + tables[found[2]], text)
+        yield page, between.sub(lambda found: found[1] + tables[found[2]] + found[3], text)
     yield DOCS / "codedpilot_registers.h", c_header()
 
 
