@@ -12,8 +12,8 @@ import numpy as np
 
 from codedpilot import Codec
 from codedpilot.campaign import Experiment, StopRule, Threshold, find_threshold, sweep
-from codedpilot.codes import decode_soft_bits
 from codedpilot.markdown import markdown_table
+from codedpilot.softbits import decode_soft_bits
 
 Rows = Iterator[list[str]]
 

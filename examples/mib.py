@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import codedpilot as cp
+from codedpilot import softbits
 from codedpilot.softbits import open_soft_bits
 
 parser = argparse.ArgumentParser(description="Print the MIBs in a file of PBCH soft bits.")
@@ -40,7 +41,7 @@ def batches() -> Iterator[np.ndarray]:
 
 try:
     for llr in batches():
-        found = cp.codes.decode_soft_bits(codec, llr)
+        found = softbits.decode_soft_bits(codec, llr)
         payloads = cp.nr.descramble_bch(found.received, cell_id, options.max_ssbs)
         for plain, crc_ok in zip(payloads, found.crc_ok, strict=True):
             if crc_ok:

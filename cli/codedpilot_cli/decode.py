@@ -12,7 +12,7 @@ from .spool import JsonRows
 
 if TYPE_CHECKING:
     from codedpilot import Codec
-    from codedpilot.codes.batches import Messages
+    from codedpilot.softbits import Messages
 
 #: Trying the other sign doubles the work, so only one batch in so many is tried.
 _SIGN_INTERVAL = 32
@@ -34,9 +34,8 @@ def decode(
 ) -> None:
     """Decode soft bits of any scale, and print each message and its CRC."""
     from codedpilot import settings_to_tables
-    from codedpilot.codes import decode_soft_bits
     from codedpilot.errors import check_choice
-    from codedpilot.softbits import other_sign_hint
+    from codedpilot.softbits import decode_soft_bits, other_sign_hint
 
     check_choice("arithmetic", arithmetic, ("fixed", "float"))
     codec = softbits.load_codec(code, rnti=rnti, list_size=list_size)

@@ -7,9 +7,8 @@ from scipy.io import loadmat
 from typer.testing import CliRunner
 
 from codedpilot import Codec, InputError, fixed, load_code
-from codedpilot.codes import decode_soft_bits
 from codedpilot.recordings import format_messages, load_messages
-from codedpilot.softbits import other_sign_hint
+from codedpilot.softbits import decode_soft_bits, other_sign_hint
 from codedpilot_cli.main import app
 from support import bits, run
 

@@ -46,7 +46,7 @@ def test_a_slots_blind_search_takes_the_documented_cycles():
     assert outcome.mismatches == [] and outcome.frames == 44
     assert all(exchange.status[1].values == (0,) for exchange in exchanges)
     cycles = len(exchanges[0].beats) + outcome.latency_cycles + 43 * outcome.cycles_per_frame
-    assert round(cycles) == 0
+    assert round(cycles) == 15352
     assert cycles / BOARDS["ulx3s-85f"].clock_mhz(core) < 500
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from codedpilot import Arithmetic, Codec, InputError, codes, fixed
+from codedpilot import Arithmetic, Codec, InputError, fixed, softbits
 from codedpilot.kernels.codec import codec_kernel
 from codedpilot.kernels.vector.layout import to_rows
 from codedpilot.polar.rules import Rules
@@ -54,7 +54,10 @@ def noisy(codec, seed, frames):
 def test_fixed_point(codec, seed, gain):
     llr, rnti = noisy(codec, seed, 9)
     words = np.rint(llr * gain).clip(-128, 127).astype(np.int8)
-    found, defined = codes.decode_words(codec, words, rnti), fixed.decode_frames(codec, words, rnti)
+    found, defined = (
+        softbits.decode_words(codec, words, rnti),
+        fixed.decode_frames(codec, words, rnti),
+    )
     for field in dataclasses.fields(defined):
         assert np.array_equal(getattr(found, field.name), getattr(defined, field.name)), field.name
 
@@ -63,7 +66,7 @@ def test_fixed_point(codec, seed, gain):
 @given(codecs(), st.integers(0, 99))
 def test_floating_point(codec, seed):
     llr, rnti = noisy(codec, seed, 9)
-    found = codes.decode_soft_bits(codec, llr, rnti, "float")
+    found = softbits.decode_soft_bits(codec, llr, rnti, "float")
     defined = codec.framing.decode(llr, rnti, Rules(), codec.search)
     assert np.array_equal(found.received, defined.received)
     assert np.array_equal(found.crc_ok, defined.crc_ok)
@@ -83,7 +86,7 @@ def test_quantiser_and_all(codec, seed):
     rows, _ = codec_kernel(codec).quantise(to_rows(llr, np.float64))
     assert np.array_equal(rows.T[:12], words)
     found, defined = (
-        codes.decode_soft_bits(codec, llr, rnti),
+        softbits.decode_soft_bits(codec, llr, rnti),
         fixed.decode_frames(codec, words, rnti),
     )
     assert np.array_equal(found.gains, gains)
@@ -94,13 +97,13 @@ def test_quantiser_and_all(codec, seed):
 @settings(max_examples=20)
 @given(codecs())
 def test_drawn_frames_are_the_codes(codec):
-    messages, llr = codes.draw_frames(codec, 30, seed=1, group=2)
+    messages, llr = softbits.draw_frames(codec, 30, seed=1, group=2)
     assert np.array_equal(llr < 0, codec.encode(messages))
 
 
 def test_drawn_noise_is_that_of_the_snr():
     codec = Codec(kind="nr-bch")
-    messages, llr = codes.draw_frames(codec, -3.0103)
+    messages, llr = softbits.draw_frames(codec, -3.0103)
     upright = llr * (1.0 - 2 * codec.encode(messages))
     assert (upright.mean(), upright.var()) == pytest.approx((2, 4), rel=0.02)
 
@@ -110,7 +113,7 @@ def test_any_batch_axes(shape):
     codec, rng = Codec(kind="nr-dci", message_bits=20, coded_bits=108), np.random.default_rng(0)
     messages, rnti = rng.integers(0, 2, (*shape, 20)), rng.integers(0, 1 << 16, shape)
     words = 7 - 14 * codec.encode(messages, rnti).astype(int)
-    for decode in (codes.decode_soft_bits, codes.decode_words, fixed.decode_frames):
+    for decode in (softbits.decode_soft_bits, softbits.decode_words, fixed.decode_frames):
         found = decode(codec, words, rnti)
         assert np.array_equal(found.received, messages)
         assert found.crc_ok.shape == shape and found.crc_ok.all()

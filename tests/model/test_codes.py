@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import codedpilot as cp
-from codedpilot import Arithmetic, Channel, Codec, InputError, codes, fixed, nr, polar
+from codedpilot import Arithmetic, Channel, Codec, InputError, fixed, nr, polar, softbits
 from codedpilot.campaign import Experiment, find_threshold
 from codedpilot.crc import CRCS
 from codedpilot.wordlengths import find_wordlengths, saturation_rates, save_wordlengths
@@ -69,7 +69,7 @@ def test_only_the_right_rnti_passes():
 )
 def test_bad_rntis(codec, rnti, cause):
     with pytest.raises(InputError, match=cause):
-        codes.decode_soft_bits(codec, np.ones((2, codec.coded_bits)), rnti)
+        softbits.decode_soft_bits(codec, np.ones((2, codec.coded_bits)), rnti)
 
 
 @each(NR)
@@ -80,7 +80,9 @@ def test_too_few_llrs_never_pass(codec):
     expected = [False, False, codec.kind != "nr-dci"]
     assert fixed.decode_frames(codec, llr).crc_ok.tolist() == expected
     for arithmetic in ("fixed", "float"):
-        assert codes.decode_soft_bits(codec, llr, arithmetic=arithmetic).crc_ok.tolist() == expected
+        assert (
+            softbits.decode_soft_bits(codec, llr, arithmetic=arithmetic).crc_ok.tolist() == expected
+        )
 
 
 def test_silence_fails_the_floating_point_classes():
@@ -102,8 +104,8 @@ def test_silence_fails_the_floating_point_classes():
         lambda llr: fixed.decode(llr[:64], nr.frozen_set(64, 9), Arithmetic()),
         lambda llr: fixed.decode_frames(BCH, llr),
         lambda llr: fixed.quantise_llrs(BCH, llr),
-        lambda llr: codes.decode_soft_bits(BCH, llr),
-        lambda llr: codes.decode_words(BCH, llr),
+        lambda llr: softbits.decode_soft_bits(BCH, llr),
+        lambda llr: softbits.decode_words(BCH, llr),
     ],
 )
 def test_unsigned_llrs_are_refused(decode, dtype):
@@ -116,7 +118,7 @@ def test_unsigned_llrs_are_refused(decode, dtype):
     [([[1.0] * 215 + [np.nan]], r"llr\[0, 215\] is NaN"), ([1.0] * 215, "last axis of 216")],
 )
 def test_bad_llrs(llr, cause):
-    for function in (fixed.quantise_llrs, codes.decode_soft_bits):
+    for function in (fixed.quantise_llrs, softbits.decode_soft_bits):
         with pytest.raises(InputError, match=cause):
             function(DCI, llr)
 
@@ -139,7 +141,7 @@ def test_a_message_may_be_a_bitstring():
 
 
 def test_the_quantiser_does_not_care_for_scale():
-    llr = codes.draw_frames(DCI, -2)[1]
+    llr = softbits.draw_frames(DCI, -2)[1]
     words, gains = fixed.quantise_llrs(DCI, llr)
     assert np.abs(words).mean() == pytest.approx(fixed.codec.mean_word(DCI), rel=0.01)
     for scale in (2.0**-900, 2.0**900):
@@ -153,20 +155,20 @@ def test_the_quantiser_does_not_care_for_scale():
     [(slice(0, 40), 0), (slice(0, 40), 1e-6), (slice(0, 3), 1e30), (slice(None, None, 2), np.inf)],
 )
 def test_erasures_and_outliers_leave_the_rest_its_words(span, factor):
-    messages, llr = codes.draw_frames(DCI, 2)
+    messages, llr = softbits.draw_frames(DCI, 2)
     plain_gains = fixed.quantise_llrs(DCI, llr)[1]
     llr[:, span] = factor * (1.0 - 2 * DCI.encode(messages)[:, span])
     words, gains = fixed.quantise_llrs(DCI, llr)
     assert gains == pytest.approx(plain_gains, rel=0.4)
     assert np.array_equal(np.sign(words[:, span]), np.sign(llr[:, span]))
-    assert np.array_equal(codes.decode_soft_bits(DCI, llr).received, messages)
+    assert np.array_equal(softbits.decode_soft_bits(DCI, llr).received, messages)
 
 
 @each([*NR, Codec(kind="nr-uplink", message_bits=60, coded_bits=8192)])
 def test_hard_decisions(codec):
     message = np.random.default_rng(0).integers(0, 2, codec.message_bits)
     for level in (1e-20, 1, np.inf):
-        found = codes.decode_soft_bits(codec, level * (1.0 - 2 * codec.encode(message)))
+        found = softbits.decode_soft_bits(codec, level * (1.0 - 2 * codec.encode(message)))
         assert found.crc_ok and np.array_equal(found.received, message)
 
 
@@ -184,11 +186,11 @@ def test_long_frozen_runs_do_not_saturate_the_metrics():
 
 def test_noise_does_not_pass():
     llr = np.random.default_rng(0).normal(size=(20_000, 216))
-    assert not codes.decode_soft_bits(DCI, llr).crc_ok.any()
+    assert not softbits.decode_soft_bits(DCI, llr).crc_ok.any()
 
 
 def test_a_campaign_counts_the_frames_that_can_be_drawn():
-    messages, llr = codes.draw_frames(CHECKED, -8, seed=3, group=1)
+    messages, llr = softbits.draw_frames(CHECKED, -8, seed=3, group=1)
     found = fixed.decode_frames(CHECKED, fixed.quantise_llrs(CHECKED, llr)[0])
     wrong = (found.received != messages).any(axis=1)
     counts = Experiment(CHECKED, seed=3).count(-8, 69, 128)

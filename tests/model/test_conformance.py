@@ -7,7 +7,7 @@ import numpy as np
 import py3gpp
 import pytest
 
-from codedpilot import Arithmetic, Codec, codes, fixed, nr, polar
+from codedpilot import Arithmetic, Codec, fixed, nr, polar, softbits
 from codedpilot.crc import CRCS
 from codedpilot.fixed.decoder import rules
 from codedpilot.kernels.decoder import Decoder
@@ -66,7 +66,7 @@ def test_downlink_chain(reference):
         assert crc_ok and np.array_equal(decoded, payload)
 
         codec = Codec(kind=f"nr-{case['channel']}", message_bits=case["A"], coded_bits=case["E"])
-        found = codes.decode_words(codec, fixed.quantise_llrs(codec, 1.0 - 2 * sent)[0], *rnti)
+        found = softbits.decode_words(codec, fixed.quantise_llrs(codec, 1.0 - 2 * sent)[0], *rnti)
         assert found.crc_ok and np.array_equal(found.received, payload)
         assert np.array_equal(found.decoded[0], bits(case["input_interleaved"]))
         assert np.array_equal(found.decoded[0, chain.order], bits(case["payload_crc"]))
@@ -116,14 +116,14 @@ def test_captured_frames(reference, name, codec, frames, arithmetic):
     cases = reference(name)["cases"] + reference(name)["derived_cases"]
     llr, rnti = np.array([case["llr"] for case in cases]), [case.get("rnti", 0) for case in cases]
     for scale in (1, 3e-9, 7e11):
-        found = codes.decode_soft_bits(codec, llr * scale, rnti, arithmetic)
+        found = softbits.decode_soft_bits(codec, llr * scale, rnti, arithmetic)
         assert found.crc_ok.tolist() == [True] * frames
         assert np.array_equal(found.received, [bits(case["payload"]) for case in cases])
 
 
 def test_captured_mibs(reference):
     cases = reference("nr_pbch_captured")["cases"]
-    payloads = codes.decode_soft_bits(
+    payloads = softbits.decode_soft_bits(
         Codec(kind="nr-bch"), [case["llr"] for case in cases]
     ).received
     assert len(cases) == 35

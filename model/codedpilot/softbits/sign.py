@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Flags
-from ..codes import Codec, decode_soft_bits
+from ..codes import Codec
+from .decoding import decode_soft_bits
 
 
 def other_sign_hint(codec: Codec, llr: NDArray, crc_ok: Flags) -> str | None:

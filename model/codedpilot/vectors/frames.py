@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import codes, fixed
+from .. import codes, fixed, softbits
 from ..arrays import Bits, Integers
 from ..stages.declaration import Batch
 from .corners import corner_frames
@@ -15,7 +15,7 @@ class FrameMaker:
         self.gains: list[float] = []
 
     def random(self, snr_db: float, group: int, most: int) -> Batch:
-        messages, llr = codes.draw_frames(self.settings, snr_db, self.seed, group)
+        messages, llr = softbits.draw_frames(self.settings, snr_db, self.seed, group)
         return self._words(fixed.quantise_llrs(self.settings, llr[:most])[0], messages[:most])
 
     def received(self, llr: np.ndarray) -> Batch:
@@ -25,7 +25,7 @@ class FrameMaker:
 
     def corners(self) -> tuple[list[str], Batch]:
         codec = self.settings
-        messages, llr = codes.draw_frames(codec, -100, self.seed, 0)
+        messages, llr = softbits.draw_frames(codec, -100, self.seed, 0)
         named = corner_frames(codec, messages[0], llr[0])
         if codec.chain.masked:
             named["wrong_rnti"] = named["clean"]
@@ -37,6 +37,6 @@ class FrameMaker:
         self, llr: Integers, messages: Bits | None = None, rntis: Integers | None = None
     ) -> Batch:
         rntis = np.full(len(llr), self.settings.rnti) if rntis is None else rntis
-        decoding = codes.decode_words(self.settings, llr, rntis)
+        decoding = softbits.decode_words(self.settings, llr, rntis)
         sent = decoding.received if messages is None else messages
         return vars(decoding) | {"message": sent, "llr": llr, "rnti": rntis}

@@ -10,7 +10,7 @@ from ..arithmetic import Arithmetic
 from ..arrays import Bits, Flags, Integers, Stages
 from ..campaign.trial import channel_of
 from ..channel import Channel
-from ..codes import Codec, draw_frames
+from ..codes import Codec
 from ..fixed.codec import quantise_llrs
 from ..fixed.decoder import rules
 from ..fixed.words import largest
@@ -23,6 +23,7 @@ from ..polar.rules import Rules
 from ..polar.sc import decode_sc
 from ..polar.scl import Paths
 from ..settings import Settings, list_size
+from ..softbits import draw_frames
 
 _GROUPS = 16
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import Bits, Flags, Integers, Reals, as_llr_words, as_llrs
+from ..codes.codec import Codec
 from ..errors import check_choice, check_integer
 from ..polar.chain import Decoding
-from .codec import Codec
 
 _GROUP = 64
 #: In floating point an infinite LLR is this many times a frame's usual one.
