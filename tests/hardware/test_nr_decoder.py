@@ -9,7 +9,13 @@ from codedpilot import Arithmetic, Codec, InputError
 from codedpilot.vectors import generate_vectors
 from codedpilot_hdl import NrDecoder, NrDecoderBuild, make_core
 from codedpilot_hdl.boards import BOARDS
-from codedpilot_hdl.nr_decoder.workloads import blind_search, codec_for, random_codec, traits
+from codedpilot_hdl.nr_decoder.workloads import (
+    blind_search,
+    codec_for,
+    noisy_workload,
+    random_codec,
+    traits,
+)
 from codedpilot_tb import cosimulate
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
@@ -29,6 +35,18 @@ def test_random_codes_with_stalls_bad_frames_and_resets(name):
     core = NrDecoder(NrDecoderBuild(**BUILDS[name]))
     outcome = run_script(core, random_script(core, 300, seed=1))
     assert outcome.mismatches == [] and outcome.frames > 300
+
+
+def test_a_reset_at_any_cycle_of_a_frame():
+    core, rng = NrDecoder(NrDecoderBuild(**BUILDS["list 2"])), np.random.default_rng(0)
+    codec = codec_for(core.build, "nr-uplink", 12, 31)
+    writes, (_, doomed, good) = noisy_workload(core.build, rng, 0, codec, 3)
+    cycles = 40 + run_script(core, [Load(writes), Traffic([doomed])]).latency_cycles
+    script = [Load(writes)]
+    for cycle in range(1, cycles):
+        script += [Traffic([doomed], reset_after=cycle), Traffic([good])]
+    outcome = run_script(core, script)
+    assert outcome.mismatches == [] and outcome.frames >= cycles - 1 > 200
 
 
 def test_the_random_codes_are_of_every_kind():

@@ -95,7 +95,7 @@ class Recovery(Block):
 
         The bits were written in the rows of a triangle, and are sent down its columns.
         """
-        index, row, column = Signal(_INDEX_BITS), Signal.like(side), Signal.like(side)
+        index, row, column = Signal(_INDEX_BITS), Signal(len(side)), Signal(len(side))
         width = wire(m, side - row, len(side))
         below = wire(m, index + width)
         with m.If(p.enable & p.valid):
