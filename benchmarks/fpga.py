@@ -1,13 +1,12 @@
 # amaranth: UnusedElaboratable=no
 """Places, routes and simulates the cores, and prints the hardware tables of docs/performance.md.
 
-Name the sections: decoders, receivers, stages, boards. Builds are kept in build/fpga under a digest
-of their design, so a second run redoes only what has changed.
+Name the sections: decoders, nr, receivers, stages, boards. Builds are kept in build/fpga under a
+digest of their design, so a second run redoes only what has changed.
 """
 
 import hashlib
 import json
-import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -25,13 +24,14 @@ from codedpilot.files import write_atomically
 from codedpilot.markdown import markdown_table
 from codedpilot.plotting import COLOURS, new_figure, render_png
 from codedpilot.vectors import generate_vectors
-from codedpilot_hdl import Decoder, ReceiverCore, make_core
+from codedpilot_hdl import Decoder, NrDecoder, ReceiverCore, make_core
 from codedpilot_hdl.boards import BOARDS, count_xilinx, synthesize
 from codedpilot_hdl.decoder.workloads import exchange
 from codedpilot_hdl.exchange import Words, Workload
 from codedpilot_hdl.flow.families import ECP5
 from codedpilot_hdl.flow.netlist import count_cells
 from codedpilot_hdl.link.stage import COMPONENTS
+from codedpilot_hdl.nr_decoder.workloads import blind_search
 from codedpilot_tb import Outcome, cosimulate
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.script import Load, Traffic
@@ -44,32 +44,30 @@ ROOT = Path(__file__).parents[1]
 LINKS = [load_link(ROOT / "examples" / name) for name in ("link.toml", "refined.toml")]
 BUILDS = ROOT / "build" / "fpga"
 BOARD = "ulx3s-85f"
+_RESOURCES = ("LUT4", "Registers", "RAM")
 
-#: Build parameters, and how many placer seeds to take the median of.
-DECODERS: list[tuple[Parameters, int]] = [
-    ({"lanes": 8}, 1),
-    ({"lanes": 16}, 1),
-    ({"lanes": 32}, 3),
-    ({"lanes": 64}, 1),
-    ({"lanes": 128, "node_levels_per_cycle": 4}, 1),
-    ({"list_size": 2, "lanes": 8}, 1),
-    ({"list_size": 4, "lanes": 8}, 1),
-    ({"list_size": 8, "lanes": 8}, 1),
+#: Build parameters, and the clock if it is not the preset's.
+DECODERS: list[tuple[Parameters, float | None]] = [
+    ({"lanes": 32}, None),
+    ({"lanes": 128, "node_levels_per_cycle": 4}, 55),
+    ({"list_size": 8, "lanes": 8}, None),
 ]
 #: dshekhalev/FEC pc_3gpp on the same device: cycles, latency, MHz and LUT4.
 PEER = (3192, 5760, 65, 8038)
 
 
-def build(name: str, board: str, parameters: Parameters, seed: int = 1) -> dict[str, Any]:
-    """The report of one build at the board's preset."""
+def build(
+    name: str, board: str, parameters: Parameters, mhz: float | None = None
+) -> dict[str, Any]:
+    """The report of one build at the board's preset, or at a clock of `mhz`."""
     target = BOARDS[board]
     core = make_core(name, None, **{**target.preset(name).parameters, **parameters})
-    recipe = (rtlil.convert(core, emit_src=False), ECP5.synthesis, target.clock_mhz(core), seed)
+    recipe = (rtlil.convert(core, emit_src=False), ECP5.synthesis, mhz or target.clock_mhz(core))
     directory = BUILDS / f"{name}-{board}-{hashlib.sha256(repr(recipe).encode()).hexdigest()[:10]}"
     if not (directory / "report.json").exists():
-        synthesize(type(core)(core.build), target, directory, seed=seed)
+        synthesize(type(core)(core.build), target, directory, mhz)
     report = json.loads((directory / "report.json").read_text())
-    print(name, board, parameters, seed, report["fmax_mhz"], report["lut4"], file=sys.stderr)
+    print(name, board, parameters, report["fmax_mhz"], report["lut4"], file=sys.stderr)
     return report
 
 
@@ -94,36 +92,35 @@ def time_decoder(parameters: Parameters) -> Outcome:
     return simulate(core, Workload(core.writes(0, frozen, "crc11"), exchanges))
 
 
+def clocks(report: dict[str, Any]) -> list[str]:
+    missed = "" if report["timing_met"] else " (MISSED)"
+    return [f"{report['clock_mhz']:.4g}{missed}", f"{report['fmax_mhz']:.1f}"]
+
+
 def resources(report: dict[str, Any]) -> list[str]:
     return [str(report[key]) for key in ("lut4", "registers", "ram_blocks")]
 
 
 def decoders(workers: Workers) -> Rows:
-    yield ["List", "Lanes", "Cycles", "Latency", "MHz", "Frames/s", "LUT4", "Registers", "RAM"]
-    calls = [("decoder", BOARD, p, seed + 1) for p, seeds in DECODERS for seed in range(seeds)]
-    reports = iter(list(workers.map(build, calls)))
+    yield ["List", "Lanes", "Cycles", "Latency", "Clock", "MHz", "Frames/s", *_RESOURCES]
+    reports = workers.map(build, [("decoder", BOARD, *choice) for choice in DECODERS])
     figure, (panel,) = new_figure()
-    for parameters, seeds in DECODERS:
-        mine, timing = [next(reports) for _ in range(seeds)], time_decoder(parameters)
+    for (parameters, _), report in zip(DECODERS, reports, strict=True):
+        timing = time_decoder(parameters)
         assert timing.cycles_per_frame
-        clocks = [report["fmax_mhz"] for report in mine]
-        rate = statistics.median(clocks) * 1e6 / timing.cycles_per_frame
-        spread = f" ({min(clocks):.1f} to {max(clocks):.1f})" if seeds > 1 else ""
+        rate = report["clock_mhz"] * 1e6 / timing.cycles_per_frame
         size, lanes = parameters.get("list_size", 1), parameters["lanes"]
         cycles = [f"{timing.cycles_per_frame:.0f}", str(timing.latency_cycles)]
-        clock = f"{statistics.median(clocks):.1f}{spread}"
-        yield [str(size), str(lanes), *cycles, clock, f"{rate:,.0f}", *resources(mine[0])]
+        yield [str(size), str(lanes), *cycles, *clocks(report), f"{rate:,.0f}", *resources(report)]
         label = f"SC, {lanes} lanes" if size == 1 else f"list {size}"
-        _mark(panel, label, mine[0]["lut4"], rate, COLOURS[size > 1])
+        _mark(panel, label, report["lut4"], rate, COLOURS[size > 1])
 
     period, latency, mhz, lut4 = PEER
     rate = mhz * 1e6 / period
     yield [
         "pc_3gpp (SC)",
         "",
-        str(period),
-        str(latency),
-        str(mhz),
+        *map(str, (period, latency, "", mhz)),
         f"{rate:,.0f}",
         str(lut4),
         "",
@@ -133,6 +130,31 @@ def decoders(workers: Workers) -> Rows:
     panel.set(xlabel="LUT4", ylabel="Frames/s", yscale="log", xlim=(0, 45_000), ylim=(1e4, 5e5))
     panel.set_title("(1024, 512) on ECP5-85F grade 6, placed, routed and simulated")
     write_atomically(BUILDS / "throughput.png", render_png(figure))
+
+
+def time_search(parameters: Parameters, order: int) -> int:
+    """Cycles from the first LLR of a slot's candidates to the last answer."""
+    core = NrDecoder.made_for(None, parameters)
+    writes, exchanges = blind_search(core.build, np.random.default_rng(0))
+    timing = simulate(core, Workload(writes, exchanges := exchanges[::order]))
+    assert timing.cycles_per_frame and timing.latency_cycles
+    later = (len(exchanges) - 1) * timing.cycles_per_frame
+    return round(len(exchanges[0].beats) + timing.latency_cycles + later)
+
+
+def nr_decoders(workers: Workers) -> Rows:
+    yield ["List", "Cycles, levels up", "Levels down", "Clock", "MHz", "µs", *_RESOURCES]
+    builds = [{"list_size": 8}, {"list_size": 1}]
+    reports = workers.map(build, [("nr-decoder", BOARD, chosen) for chosen in builds])
+    for chosen, report in zip(builds, reports, strict=True):
+        cycles = [time_search(chosen, order) for order in (1, -1)]
+        longest = f"{max(cycles) / report['clock_mhz']:.0f}"
+        yield [
+            *map(str, (chosen["list_size"], *cycles)),
+            *clocks(report),
+            longest,
+            *resources(report),
+        ]
 
 
 def _mark(panel: Any, label: str, lut4: int, rate: float, colour: str) -> None:
@@ -151,10 +173,10 @@ def receivers(workers: Workers) -> Rows:
         timing = simulate(core, core.link_workload(np.random.default_rng(0), 0, own, 21))
         period, latency, mhz = timing.cycles_per_frame, timing.latency_cycles, report["clock_mhz"]
         assert period and latency
-        clocks = [f"{period:.0f}", str(latency), f"{mhz:g}", f"{report['fmax_mhz']:.1f}"]
+        cycles = [f"{period:.0f}", str(latency), *clocks(report)]
         rates = [f"{own.symbols * mhz / period:.1f}", f"{latency / mhz:.1f}"]
         sizes = [*resources(report), str(report["multipliers"])]
-        yield [str(chosen["list_size"]), own.receiver.algorithm, *clocks, *rates, *sizes]
+        yield [str(chosen["list_size"]), own.receiver.algorithm, *cycles, *rates, *sizes]
 
 
 def measure_stage(name: str) -> list[str]:
@@ -180,17 +202,21 @@ def stages(workers: Workers) -> Rows:
 
 def boards(workers: Workers) -> Rows:
     yield ["Board", "Core", "Clock", "MHz", "LUT", "Registers", "RAM", "Multipliers"]
-    calls: list[tuple] = [(name, board, {}) for board in BOARDS for name in BOARDS[board].presets]
+    calls: list[tuple] = [
+        (name, board.name, {})
+        for board in {board.platform: board for board in reversed(BOARDS.values())}.values()
+        for name in board.presets
+    ][::-1]  # two revisions of one platform share a bitstream
     for report in workers.map(build, calls):
-        clock = f"{report['clock_mhz']:g}" + ("" if report["timing_met"] else " (MISSED)")
         sizes = [*resources(report), str(report["multipliers"])]
-        yield [report["board"], report["core"], clock, f"{report['fmax_mhz']:.1f}", *sizes]
+        yield [report["board"], report["core"], *clocks(report), *sizes]
     for name in BOARDS[BOARD].presets:
         yield ["xc7", name, "", "", *(f"{n:g}" for n in count_xilinx(make_core(name)).values())]
 
 
 def main() -> None:
-    sections = {"decoders": decoders, "receivers": receivers, "stages": stages, "boards": boards}
+    sections = {"decoders": decoders, "nr": nr_decoders, "receivers": receivers}
+    sections |= {"stages": stages, "boards": boards}
     with Workers() as workers:
         for name in sys.argv[1:] or sections:
             print(f"## {name}\n\n{markdown_table(list(sections[name](workers)))}", flush=True)
