@@ -118,7 +118,7 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
 
 
 def _plot(experiment: Experiment, rows: list[dict[str, Any]]) -> bytes:
-    from ..plotting import COLOURS, draw_points, new_figure, render_png
+    from ..plotting import COLOURS, add_legend, draw_points, new_figure, render_png
 
     link, channel = experiment.link, experiment.channel
     figure, (panel,) = new_figure()
@@ -130,5 +130,5 @@ def _plot(experiment: Experiment, rows: list[dict[str, Any]]) -> bytes:
         theory = [predict(link, max(snr_db, -100)).bler for snr_db in snrs_db]
         panel.plot(snrs_db, theory, "--", color=COLOURS[1], label="DEGA, list size 1")
     panel.set_title(f"{link.summary}\n{channel.kind} channel", fontsize=10)
-    panel.legend()
+    add_legend(panel)
     return render_png(figure)
