@@ -21,7 +21,7 @@ import numpy as np
 from codedpilot import InputError, load_code, load_link, load_settings, settings_to_tables
 from codedpilot.recordings import load_messages, open_capture, write_recording
 from codedpilot.softbits import open_soft_bits
-from codedpilot.vectors import generate_vectors, load_vectors
+from codedpilot.vectors import VectorSet, generate_vectors, load_vectors
 from codedpilot.vectors.manifest import NAME as MANIFEST
 from codedpilot.vectors.manifest import checksum
 
@@ -159,7 +159,7 @@ def _read_hex_file(manifest: str, path: Path) -> None:
     content["files"][path.stem]["sha256"] = hashlib.sha256(path.read_bytes()).hexdigest()
     _write_sealed(path.with_name(MANIFEST), content)
     try:
-        load_vectors(path.parent)[path.stem]
+        VectorSet(path.parent)[path.stem]
     finally:
         path.with_name(MANIFEST).write_text(manifest)
 
