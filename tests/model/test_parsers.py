@@ -1,12 +1,14 @@
 """The quick, seeded twin of `make fuzz`."""
 
 import json
+import tarfile
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from codedpilot import InputError
+from codedpilot.recordings import open_capture
 from codedpilot.vectors import load_vectors
 from fuzz_targets import TARGETS, change_a_value
 
@@ -62,3 +64,12 @@ def test_a_manifest_nested_to_any_depth_is_refused(tmp_path):
         sample.path.write_bytes(sample.content.replace(b"{", nested, 1))
         with pytest.raises(InputError, match="damaged"):
             load_vectors(sample.path.parent)
+
+
+@pytest.mark.parametrize("size", [1 << 50, 1 << 80])
+def test_an_archive_whose_header_asks_for_all_memory_is_refused(tmp_path, size):
+    header = tarfile.TarInfo("long name")
+    header.type, header.size = tarfile.GNUTYPE_LONGNAME, size
+    (path := tmp_path / "a.sigmf").write_bytes(header.tobuf(tarfile.GNU_FORMAT))
+    with pytest.raises(InputError, match="archive is damaged"), open_capture(path, 8):
+        pass

@@ -60,6 +60,8 @@ def _open(stack: ExitStack, path: Path, part: np.dtype | None) -> Samples:
             return open_archive(stack, open_file(path)[0], path.suffix.lower() == ".zip")
         except (RuntimeError, UnicodeError) as error:  # a password, or an unknown compression
             raise InputError(f"it cannot be read where it lies: {error}: unpack it") from None
+        except (MemoryError, OverflowError):
+            raise InputError("the archive is damaged: a header gives an impossible size") from None
     if path.name and (path.suffix.lower() in (META, DATA) or not path.exists()):
         meta, data = pair_of(path)
         if meta.exists() or (path.suffix.lower() in (META, DATA) and part is None):
