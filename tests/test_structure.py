@@ -18,7 +18,7 @@ from support import ROOT
 LAYERS = {
     "model/codedpilot": """
         errors arrays files markdown npy tables crc modulation channel plotting polar nr arithmetic
-        reliability link codes settings analysis floating fixed kernels softbits campaign
+        reliability link codes settings analysis floating fixed kernels radio softbits campaign
         recordings stages vectors design wordlengths figures
     """,
     "hdl/codedpilot_hdl": """

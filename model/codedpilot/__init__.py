@@ -2,12 +2,12 @@
 
 from importlib.metadata import version
 
-from . import analysis, codes, fixed, floating, nr, polar
+from . import analysis, codes, fixed, floating, nr, polar, radio
 from .arithmetic import Arithmetic
 from .channel import Channel
 from .codes import Codec, load_code
 from .errors import InputError, ToolError
-from .link import Link, Receiver, load_link, transmit
+from .link import Link, Radio, Receiver, load_link, transmit
 from .settings import load_settings, settings_from_tables, settings_to_tables
 
 __version__ = version("codedpilot")
@@ -18,6 +18,7 @@ __all__ = [
     "Codec",
     "InputError",
     "Link",
+    "Radio",
     "Receiver",
     "ToolError",
     "analysis",
@@ -29,6 +30,7 @@ __all__ = [
     "load_settings",
     "nr",
     "polar",
+    "radio",
     "settings_from_tables",
     "settings_to_tables",
     "transmit",

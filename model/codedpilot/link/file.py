@@ -1,11 +1,13 @@
-"""Link files: TOML with the tables [link], [receiver] and [arithmetic]."""
+"""Link files: TOML with the tables [link], [receiver], [arithmetic] and [radio]."""
 
 import re
 from os import PathLike
 from pathlib import Path
 
 from ..arithmetic import Arithmetic
+from ..errors import InputError
 from ..tables import Layout, Tables, keys_of, load_tables, plain_name
+from .radio import Radio
 from .receiver import Receiver
 from .settings import Link
 
@@ -13,9 +15,10 @@ LINK_LAYOUT = Layout(
     "link",
     version=1,
     tables={
-        "link": keys_of(Link, but=["receiver", "arithmetic"]),
+        "link": keys_of(Link, but=["receiver", "arithmetic", "radio"]),
         "receiver": keys_of(Receiver),
         "arithmetic": keys_of(Arithmetic),
+        "radio": keys_of(Radio),
     },
 )
 
@@ -27,10 +30,13 @@ def load_link(path: str | PathLike[str]) -> Link:
 
 def link_from_tables(tables: Tables) -> Link:
     values = {name: _tidy(table) for name, table in LINK_LAYOUT.read(tables).items()}
+    if "radio" in values and values["link"].get("whitening") is False:
+        raise InputError("a link with [radio] is always whitened: remove whitening = false")
     return Link(
         **values["link"],
         receiver=Receiver(**values.get("receiver", {})),
         arithmetic=Arithmetic(**values.get("arithmetic", {})),
+        radio=Radio(**values["radio"]) if "radio" in values else None,
     )
 
 
@@ -39,7 +45,7 @@ def link_to_tables(link: Link) -> Tables:
     tables = LINK_LAYOUT.write(link=link, receiver=link.receiver, arithmetic=link.arithmetic)
     if not link.whitening:  # versions without the setting refuse its key, and seals cover these
         del tables["link"]["whitening"]
-    return tables
+    return tables | (LINK_LAYOUT.write(radio=link.radio) if link.radio else {})
 
 
 def modulation_name(text: str) -> str:

@@ -17,6 +17,7 @@ from ..polar.search import Search
 from ..polar.tree import MAX_LENGTH
 from ..reliability import bicm, dega
 from .pilot import ROTATION_BITS, known_pilot, make_pilot_code
+from .radio import Radio
 from .receiver import Receiver
 from .whitening import information_of, whiten_data, whiten_pilot
 
@@ -53,6 +54,8 @@ class Link:
     whitening: bool = False
     receiver: Receiver = field(default_factory=Receiver)
     arithmetic: Arithmetic = field(default_factory=Arithmetic)
+    #: Turns `whitening` on: a plain message would leave the receiver no timing to find.
+    radio: Radio | None = None
 
     def __post_init__(self) -> None:
         check_choice("modulation", self.modulation, MODULATIONS)
@@ -66,6 +69,8 @@ class Link:
         ):
             check_integer(name, getattr(self, name), low, high)
             object.__setattr__(self, name, int(getattr(self, name)))  # NumPy integers wrap
+        if self.radio is not None:
+            object.__setattr__(self, "whitening", True)
         self._check_construction()
         self._check_pilots()
         self._check_data()
@@ -147,7 +152,7 @@ class Link:
         return (
             f"{self.modulation}, {self.symbols} symbols, B = {self.blocks}, "
             f"K = {self.message_bits}, pilots ({self.pilot_symbols}, {self.pilot_bits})"
-        )
+        ) + (f", {self.radio.sync_symbols} sync symbols" if self.radio else "")
 
     @property
     def constellation(self) -> Modulation:

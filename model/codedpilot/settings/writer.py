@@ -15,6 +15,9 @@ _COMMENTS = {
     "pilot_symbols": "in each block",
     "pilot_bits": "in each block; 0 is the pilot-aided baseline",
     "whitening": "idle air is never a packet; both ends must agree",
+    "sync_symbols": "known symbols in all, half before the packet and half after",
+    "max_frequency_offset": "of the symbol rate, either way",
+    "symbol_rate": "in Hz",
     "list_size": "1 is SC",
     "retries": "the receiver core takes only 0",
 }
@@ -29,7 +32,7 @@ def render_table(settings: Settings, name: str) -> str:
     lines = [f"[{name}]"]
     for key, value in settings_to_tables(settings)[name].items():
         setting = f"{key} = {json.dumps(value)}"
-        lines.append(f"{setting:24}# {_COMMENTS[key]}" if key in _COMMENTS else setting)
+        lines.append(f"{setting:23} # {_COMMENTS[key]}" if key in _COMMENTS else setting)
     return "\n".join(lines) + "\n"
 
 
