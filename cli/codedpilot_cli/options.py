@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -18,6 +18,22 @@ ChannelKind = Annotated[
 ]
 RicianFactor = Annotated[float, Option(help="Line-of-sight power over scattered power.")]
 LevelDb = Annotated[float, Option(help="Input level against nominal, in dB.")]
+
+Delay = Annotated[
+    float | None, Option(help="With [radio]: bursts are up to this many symbols late. [default: 1]")
+]
+FrequencyOffset = Annotated[
+    float | None,
+    Option(help="With [radio]: up to this share of the symbol rate. [default: the link's most]"),
+]
+ClockPpm = Annotated[
+    float | None, Option(help="With [radio]: the most sample-clock error. [default: 100]")
+]
+Dc = Annotated[float | None, Option(help="With [radio]: DC over a burst's RMS level. [default: 0]")]
+MeanGap = Annotated[
+    float | None,
+    Option(help="With [radio]: mean samples between bursts. [default: on the air half the time]"),
+]
 
 WorkerCount = Annotated[
     int | None, Option("--workers", help="Local processes. [default: one for each core]")
@@ -39,3 +55,23 @@ SampleFormat = Annotated[
 SwapIq = Annotated[bool, Option("--swap-iq", help="Take Q first, and then I.")]
 Offset = Annotated[int | None, Option(help="The first packet's first sample.")]
 Stride = Annotated[int | None, Option(help="Samples from packet to packet. [default: its length]")]
+SampleRate = Annotated[
+    float | None,
+    Option(metavar="HZ", help="With [radio]: the recording's. [default: its own, or the link's]"),
+]
+TuningOffset = Annotated[
+    float | None, Option(metavar="HZ", help="With [radio]: where in the recording the signal lies.")
+]
+
+
+def given(**values: object) -> dict[str, Any]:
+    """Those of these options that were not left out."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def refuse(why: str, **values: object) -> None:
+    """Raise if one of these options was given."""
+    from codedpilot import InputError
+
+    for name in given(**values):
+        raise InputError(f"--{name.replace('_', '-')} {why}: leave it out")

@@ -20,20 +20,47 @@ _PLOTTED_SYMBOLS = 20_000
 
 def receive(
     link: options.LinkFile,
-    recording: Annotated[Path, Argument(metavar="REC", help="SigMF, WAV, .npy or raw IQ.")],
+    recording: Annotated[
+        Path, Argument(metavar="REC", help="SigMF, WAV, .npy or raw IQ; with [radio] also -.")
+    ],
     sample_format: options.SampleFormat = None,
     offset: options.Offset = None,
     stride: options.Stride = None,
     count: Annotated[int | None, Option(help="Take at most this many packets.")] = None,
     swap_iq: options.SwapIq = False,
-    plot: Annotated[Path | None, Option(metavar="PNG", help="Draw the constellations.")] = None,
+    sample_rate: options.SampleRate = None,
+    tuning_offset: options.TuningOffset = None,
+    annotations: Annotated[
+        Path | None,
+        Option(metavar="NEW.sigmf-meta", help="With [radio]: write the bursts into this file."),
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="PNG", help="Draw the constellations, and bursts.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
-    """Decode a recording, at one sample for each symbol, and print each message and its CRC."""
-    from codedpilot import load_link
-    from codedpilot.recordings import open_capture, receive_capture
+    """Decode a recording, and print each message and its CRC.
+
+    With [radio] it is searched for bursts, and may be standard input. Without, it has one sample
+    for each symbol.
+    """
+    from codedpilot import InputError, load_link
+    from codedpilot.recordings import open_capture, open_search, receive_capture
 
     loaded = load_link(link)
+    tuning = options.given(sample_rate=sample_rate, tuning_offset=tuning_offset)
+    if loaded.radio:
+        from .bursts import report_bursts
+
+        why = "is of no use with [radio], whose bursts are searched for"
+        options.refuse(why, offset=offset, stride=stride)
+        with open_search(
+            loaded, recording, sample_format=sample_format, swap_iq=swap_iq, **tuning
+        ) as search:
+            return report_bursts(search, count, annotations, plot, json)
+    options.refuse("is for a link with a [radio] table", annotations=annotations, **tuning)
+    if str(recording) == "-":
+        raise InputError("only a link with a [radio] table reads standard input: name a file")
     if plot:
         from codedpilot.plotting import check_plot_replaceable, save_plot
         from codedpilot.recordings.receiver import draw_constellations

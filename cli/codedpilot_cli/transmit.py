@@ -1,5 +1,6 @@
 """`codedpilot transmit`"""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -16,24 +17,38 @@ def transmit(
     ],
     output: Annotated[
         Path,
-        Option("-o", "--output", metavar="REC", help="NAME.sigmf-meta, .sigmf, .npy, .cf32, ..."),
+        Option(
+            "-o", "--output", metavar="REC", help="NAME.sigmf-meta, .sigmf, .npy, .cf32, ..., or -."
+        ),
     ],
     sample_format: options.SampleFormat = None,
     gap: Annotated[int, Option(help="Samples of silence after each packet.")] = 0,
-    sample_rate: Annotated[float | None, Option(help="In Hz, for SigMF's metadata.")] = None,
+    sample_rate: Annotated[
+        float | None, Option(help="In Hz: for SigMF's metadata, and to resample bursts to.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
-    """Write a packet for each message into a recording, at one sample for each symbol."""
-    from codedpilot import load_link
-    from codedpilot.recordings import load_messages, write_recording
+    """Write a packet for each message into a recording, or to standard output.
 
+    With [radio] it is a shaped burst, and without it has one sample for each symbol.
+    """
+    from codedpilot import InputError, load_link
+    from codedpilot.recordings import load_messages, write_recording
+    from codedpilot.recordings.waveforms import waveform_samples
+
+    if json and str(output) == "-":
+        raise InputError("the samples go to standard output: drop --json, or name a file")
     loaded = load_link(link)
     bits = load_messages(messages, loaded.message_bits)
     files = write_recording(
         loaded, bits, output, sample_format=sample_format, gap=gap, sample_rate=sample_rate
     )
-    names, stride = [str(file) for file in files], loaded.symbols + gap
+    names, stride = [str(file) for file in files], waveform_samples(loaded, sample_rate) + gap
     if json:
         print_json({"files": names, "packets": len(bits), "stride": stride})
     else:
-        print(f"{', '.join(names)}: {len(bits)} packets, one every {stride} samples")
+        text = f"{len(bits)} packets, one every {stride} samples"
+        print(
+            f"{', '.join(names) or 'standard output'}: {text}",
+            file=sys.stdout if files else sys.stderr,
+        )

@@ -92,11 +92,19 @@ def _decoder(link: Link) -> Callable[[Sequence[int], Complexes], Decoded]:
 
 
 def draw_constellations(link: Link, batches: Sequence[Decoded]) -> Any:
-    from ..plotting import COLOURS, new_figure
+    from ..plotting import new_figure
 
     equalised = np.concatenate([batch.equalised for batch in batches])
     passed = np.concatenate([batch.crc_ok for batch in batches])
     figure, panels = new_figure(2)
+    draw_symbols(link, panels, equalised, passed)
+    figure.suptitle(f"{link.summary}: the first {len(passed)} packets, equalised", fontsize=10)
+    return figure
+
+
+def draw_symbols(link: Link, panels: Sequence[Any], equalised: Complexes, passed: Flags) -> None:
+    from ..plotting import COLOURS
+
     parts = {"Pilots": link.pilot_indices.ravel(), "Data": link.data_indices}
     for panel, (title, indices) in zip(panels, parts.items(), strict=True):
         for chosen, verdict, colour in zip(
@@ -106,5 +114,3 @@ def draw_constellations(link: Link, batches: Sequence[Decoded]) -> Any:
             panel.scatter(points.real, points.imag, s=3, color=colour, linewidths=0, label=label)
         panel.set(title=title, xlabel="I", ylabel="Q", xlim=(-2, 2), ylim=(-2, 2), aspect="equal")
     panels[0].legend(loc="upper right", fontsize="small", markerscale=3)
-    figure.suptitle(f"{link.summary}: the first {len(passed)} packets, equalised", fontsize=10)
-    return figure

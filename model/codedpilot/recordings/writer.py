@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import sys
 import tarfile
 from collections.abc import Iterator
 from os import PathLike
@@ -15,10 +16,11 @@ from ..errors import InputError, check_integer, check_number
 from ..files import open_atomically, write_atomically
 from ..link.file import link_to_tables
 from ..link.settings import Link
-from ..link.transmitter import transmit
 from .containers import open_samples
 from .datatypes import part_type, sigmf_name, to_parts, type_by_suffix
+from .search import STANDARD_STREAM
 from .sigmf_files import ARCHIVE, DATA, EXTENSION, META, SEAL, UNSEALED, pair_of, sealed
+from .waveforms import waveform_samples, waveforms
 
 MAX_GAP = 1 << 16
 #: Raw files, of the format that the caller names.
@@ -37,7 +39,7 @@ def write_recording(
     """Write a packet for each message, with `gap` zeros after it, and return the files.
 
     The name decides the container. The format is cf32 unless the name or `sample_format` says
-    otherwise.
+    otherwise. `-` is raw samples on standard output. A link with `[radio]` gives shaped bursts.
     """
     target, rows = Path(path), as_bits("messages", messages, link.message_bits)
     rows, suffix = rows.reshape(-1, link.message_bits), target.suffix.lower()
@@ -50,7 +52,9 @@ def write_recording(
     part = part_type(sample_format or "cf32") if sample_format or named is None else named
     if (named is not None and named != part) or (suffix == ".npy" and part.kind != "f"):
         raise InputError(f"a file named {target.name} cannot hold {sigmf_name(part)}")
-    stride = link.symbols + gap
+    sample_rate = sample_rate or (link.radio.sample_rate if link.radio else None)
+    length = waveform_samples(link, sample_rate)
+    stride, batch = length + gap, min(max((1 << 22) // (length + gap), 1), 64)
 
     def chunks() -> Iterator[bytes]:
         if suffix == ".npy":
@@ -58,10 +62,14 @@ def write_recording(
             about = {"descr": dtype, "fortran_order": False, "shape": (len(rows) * stride,)}
             np.lib.format.write_array_header_1_0(header, about)
             yield header.getvalue()
-        for first in range(0, len(rows), 64):
-            packets = np.pad(transmit(link, rows[first : first + 64]), ((0, 0), (0, gap)))
-            yield to_parts(packets, part).tobytes()
+        for first in range(0, len(rows), batch):
+            packets = waveforms(link, rows[first : first + batch], sample_rate)
+            yield to_parts(np.pad(packets, ((0, 0), (0, gap))), part).tobytes()
 
+    if str(path) == STANDARD_STREAM:
+        sys.stdout.buffer.writelines(chunks())
+        sys.stdout.buffer.flush()
+        return []
     if named is not None or suffix in (".npy", *_RAW):
         _write_plain(target, chunks())
         return [target]
@@ -71,7 +79,7 @@ def write_recording(
         digest.update(chunk)
     about: dict = {"core:datatype": sigmf_name(part), "core:sha512": digest.hexdigest()}
     about |= {} if sample_rate is None else {"core:sample_rate": sample_rate}
-    meta = _metadata(link, about, range(0, len(rows) * stride, stride))
+    meta = _metadata(link, about, range(0, len(rows) * stride, stride), length)
     files = [target] if suffix == ARCHIVE else list(pair_of(target))
     _check_replaceable(files)
     with open_atomically(files[-1]) as file:
@@ -85,17 +93,18 @@ def write_recording(
     return files
 
 
-def _metadata(link: Link, about: dict, starts: range) -> bytes:
+def _metadata(link: Link, about: dict, starts: range, length: int) -> bytes:
     from sigmf import SigMFFile
 
+    form = "shaped bursts" if link.radio else "one sample for each symbol"
     ours = {
         "core:recorder": EXTENSION,
-        "core:description": f"{link.summary}; one sample for each symbol",
+        "core:description": f"{link.summary}; {form}",
         "core:extensions": [{"name": EXTENSION, "version": "1.0.0", "optional": True}],
         f"{EXTENSION}:settings": link_to_tables(link),
         SEAL: UNSEALED,
     }
-    mark = {"core:sample_count": link.symbols, "core:label": "packet"}
+    mark = {"core:sample_count": length, "core:label": "packet"}
     record = {
         "global": SigMFFile(global_info=about | ours).get_global_info(),
         "captures": [{"core:sample_start": 0}],

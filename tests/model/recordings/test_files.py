@@ -189,7 +189,7 @@ def test_a_full_disk_leaves_the_old_recording(tmp_path, monkeypatch):
             raise OSError("disk full")
         return -transmit(link, messages)
 
-    monkeypatch.setattr("codedpilot.recordings.writer.transmit", failing)
+    monkeypatch.setattr("codedpilot.recordings.waveforms.transmit", failing)
     with pytest.raises(OSError, match="disk full"):
         write_recording(LINK, MESSAGES, tmp_path / "a")
     assert is_whole(tmp_path / "a") and len(list(tmp_path.iterdir())) == 2
