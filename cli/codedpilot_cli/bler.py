@@ -28,25 +28,39 @@ def bler(
     channel: options.ChannelKind = "phase",
     rician_factor: options.RicianFactor = 10,
     level_db: options.LevelDb = 0,
+    delay: options.Delay = None,
+    frequency_offset: options.FrequencyOffset = None,
+    clock_ppm: options.ClockPpm = None,
+    dc: options.Dc = None,
+    gap: options.MeanGap = None,
     workers: options.WorkerCount = None,
     scheduler: options.Scheduler = None,
     json: options.Json = False,
 ) -> None:
     """Measure block error rates by Monte Carlo simulation.
 
-    A code is sent as BPSK with white noise, and --snr is Es/N0 of a coded bit.
+    A code is sent as BPSK with white noise, and --snr is Es/N0 of a coded bit. A link
+    with [radio] is sent as bursts in a stream, and one that is missed counts as a pilot error.
     """
     from codedpilot import Codec, load_settings
     from codedpilot.campaign import Experiment, Point, StopRule, Workers, sweep
     from codedpilot.campaign.results import CampaignFiles, campaign_record
 
-    from .channel import chosen_channel
+    from .channel import chosen_channel, chosen_impairments
     from .parsing import parse_snrs
 
     snrs_db = parse_snrs(snr)
     settings = load_settings(file)
     chosen = chosen_channel(context, settings, channel, rician_factor, level_db)
-    experiment = Experiment(settings, chosen, arithmetic, seed)
+    impairments = chosen_impairments(
+        settings,
+        delay=delay,
+        frequency_offset=frequency_offset,
+        clock_ppm=clock_ppm,
+        dc=dc,
+        gap=gap,
+    )
+    experiment = Experiment(settings, chosen, arithmetic, seed, impairments)
     if frames is None:
         stop = StopRule() if errors is None else StopRule(errors=errors)
     else:

@@ -2,8 +2,11 @@
 
 from typer import Context
 
-from codedpilot import Channel, Codec, InputError
+from codedpilot import Channel, Codec, InputError, Link
+from codedpilot.radio import Impairments
 from codedpilot.settings import Settings
+
+from .options import given, refuse
 
 
 def chosen_channel(
@@ -20,3 +23,10 @@ def chosen_channel(
                 "white noise: leave it out"
             )
     return Channel("awgn")
+
+
+def chosen_impairments(settings: Settings, **values: float | None) -> Impairments | None:
+    """None if no such option was given."""
+    if not (isinstance(settings, Link) and settings.radio):
+        refuse("is for a link with a [radio] table", **values)
+    return Impairments(**given(**values)) if given(**values) else None

@@ -1,5 +1,6 @@
 """`codedpilot design`"""
 
+from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Annotated
 
@@ -32,13 +33,25 @@ def design(
     pilot_lengths: Annotated[
         str | None, Option(metavar="N[,N...]", help="The pilot_symbols to try.")
     ] = None,
+    radio: Annotated[
+        bool, Option("--radio", help="Add a [radio] table, as do the five options below.")
+    ] = False,
+    samples_per_symbol: Annotated[int | None, Option(help="2 to 8. [default: 4]")] = None,
+    rolloff: Annotated[float | None, Option(help="Of the pulse. [default: 0.35]")] = None,
+    max_frequency_offset: Annotated[
+        float | None, Option(help="As a share of the symbol rate. [default: 0.02]")
+    ] = None,
+    symbol_rate: Annotated[float | None, Option(metavar="HZ", help="For resampling.")] = None,
+    sync_symbols: Annotated[
+        int | None, Option(help="Known symbols. [default: the fewest that serve]")
+    ] = None,
     seed: options.Seed = 0,
     workers: options.WorkerCount = None,
     scheduler: options.Scheduler = None,
     json: options.Json = False,
 ) -> None:
     """Find the pilot length and bit split that need the least SNR."""
-    from codedpilot import Receiver
+    from codedpilot import InputError, Radio, Receiver
     from codedpilot.campaign import Workers
     from codedpilot.design import design_link, save_design
     from codedpilot.link.file import link_to_tables, modulation_name
@@ -50,11 +63,19 @@ def design(
         check_replaceable(output, "design")
     lengths = None if pilot_lengths is None else parse_integers("--pilot-lengths", pilot_lengths)
     receiver = Receiver(list_size=list_size, algorithm=algorithm.lower(), retries=retries)
+    given = options.given(
+        samples_per_symbol=samples_per_symbol, rolloff=rolloff, sync_symbols=sync_symbols,
+        max_frequency_offset=max_frequency_offset, symbol_rate=symbol_rate,
+    )  # fmt: skip
+    bursts = Radio(**given) if radio or given else None
+    if bursts and not whitening:
+        raise InputError("a link with [radio] is always whitened: drop --no-whitening")
     with Workers(workers, scheduler) as pool, status("starting") as announce:
         found = design_link(
             modulation=modulation_name(modulation), symbols=symbols, blocks=blocks,
             message_bits=message_bits, crc=crc.lower(), whitening=whitening, receiver=receiver,
             scheme=scheme, target_bler=target_bler, method=method, pilot_lengths=lengths,
+            radio=bursts, keep_sync=sync_symbols is not None,
             seed=seed, workers=pool, announce=announce,
         )  # fmt: skip
     if output:
@@ -71,8 +92,9 @@ def design(
     ]
     margin_db = found.threshold.margin_db if found.threshold else None
     if json:
-        answer = {"snr_db": found.snr_db, "margin_db": margin_db, "target_bler": target_bler}
+        answer: dict = {"snr_db": found.snr_db, "margin_db": margin_db, "target_bler": target_bler}
         settings = {"settings": link_to_tables(found.link), "method": method}
+        answer |= {"sync_candidates": [*map(asdict, found.sync_candidates)]} if bursts else {}
         print_json(settings | answer | {"candidates": rows, "file": output and str(output)})
         return
     heat = "{errors} in {frames} at {snr_db:g} dB"
@@ -83,6 +105,15 @@ def design(
             for *numbers, raced in map(dict.values, rows)
         ),
     )
+    if found.sync_candidates:
+        print()
+        print_table(
+            ("sync_symbols", "Es/N0 dB", "with their energy"),
+            (
+                (count, *("too high" if x is None else f"{x:.2f}" for x in figures))
+                for count, *figures in map(astuple, found.sync_candidates)
+            ),
+        )
     basis = "dB predicted for SC" if margin_db is None else f"+- {margin_db:.2f} dB"
     print(f"\n{found.link.summary}: BLER {target_bler:g} at {found.snr_db:.2f} {basis}")
     if output:

@@ -23,6 +23,11 @@ def vectors(
     channel: options.ChannelKind = "phase",
     rician_factor: options.RicianFactor = 10,
     level_db: options.LevelDb = 0,
+    delay: options.Delay = None,
+    frequency_offset: options.FrequencyOffset = None,
+    clock_ppm: options.ClockPpm = None,
+    dc: options.Dc = None,
+    gap: options.MeanGap = None,
     source: Annotated[
         Path | None,
         Option("--from", metavar="FILE", help="Take a link's recording, or a code's soft bits."),
@@ -33,6 +38,8 @@ def vectors(
     offset: options.Offset = None,
     stride: options.Stride = None,
     swap_iq: options.SwapIq = False,
+    sample_rate: options.SampleRate = None,
+    tuning_offset: options.TuningOffset = None,
     variable: softbits.Variable = None,
     layout: softbits.Layout = None,
     negate: softbits.Negate = False,
@@ -40,9 +47,16 @@ def vectors(
 ) -> None:
     """Write golden vectors for every stage of the fixed-point link or code."""
     from codedpilot import Channel, InputError, Link, load_settings
-    from codedpilot.recordings import open_capture, warn_if_swapped
+    from codedpilot.recordings import open_capture, open_search, warn_if_swapped
     from codedpilot.softbits import open_soft_bits, other_sign_hint
-    from codedpilot.vectors import generate_vectors, vectors_from_capture, vectors_from_soft_bits
+    from codedpilot.vectors import (
+        generate_vectors,
+        vectors_from_capture,
+        vectors_from_search,
+        vectors_from_soft_bits,
+    )
+
+    from .channel import chosen_impairments
 
     settings, fading = load_settings(link), Channel(channel, rician_factor, level_db)
     placing: dict = {"offset": offset, "stride": stride, "swap_iq": swap_iq}
@@ -54,14 +68,36 @@ def vectors(
                 "a recording" if name in placing else "soft bits" if name in shaping else "a file"
             )
             raise InputError(f"--{name.replace('_', '-')} goes with --from, and {kind}")
-    if source and (snr is not None or fading != Channel()):
+    impairments = chosen_impairments(
+        settings,
+        delay=delay,
+        frequency_offset=frequency_offset,
+        clock_ppm=clock_ppm,
+        dc=dc,
+        gap=gap,
+    )
+    searched = bool(source and isinstance(settings, Link) and settings.radio)
+    tuning = options.given(sample_rate=sample_rate, tuning_offset=tuning_offset)
+    if searched:
+        options.refuse(
+            "is of no use with [radio], whose bursts are searched for", offset=offset, stride=stride
+        )
+    else:
+        options.refuse("goes with --from, and a link with a [radio] table", **tuning)
+    if source and (snr is not None or impairments or fading != Channel()):
         raise InputError("a recording has its own noise and channel: drop those options")
 
     skipped = 0
     with progress_bar() as bar:
         task = bar.add_task("generating", total=frames)
         common: dict = {"seed": seed, "corners": corners, "advance": partial(bar.advance, task)}
-        if source and isinstance(settings, Link):
+        if source and isinstance(settings, Link) and searched:
+            with open_search(
+                settings, source, sample_format=file_format, swap_iq=swap_iq, **tuning
+            ) as search:
+                written = vectors_from_search(output, search, frames=frames, **common)
+            notes = search.warnings
+        elif source and isinstance(settings, Link):
             with open_capture(
                 source, settings.symbols, sample_format=file_format, count=frames, **placing
             ) as capture:
@@ -82,7 +118,13 @@ def vectors(
         else:
             frames, notes = 16 if frames is None else frames, []
             written = generate_vectors(
-                settings, output, snr_db=snr, frames=frames, channel=fading, **common
+                settings,
+                output,
+                snr_db=snr,
+                frames=frames,
+                channel=fading,
+                impairments=impairments,
+                **common,
             )
     for note in notes:
         print(f"warning: {note}", file=sys.stderr)

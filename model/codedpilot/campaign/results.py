@@ -17,6 +17,7 @@ from ..channel import Channel
 from ..errors import InputError, check_integer, check_number
 from ..files import read_text, write_atomically
 from ..link.settings import Link
+from ..radio import Impairments
 from ..settings import list_size, settings_from_tables
 from .sweep import Point
 from .trial import MAX_FRAMES, Counts, Experiment
@@ -41,7 +42,8 @@ def load_campaign(directory: str | PathLike[str]) -> tuple[Experiment, list[Poin
         if (record["format"], record["version"]) != (FORMAT, VERSION):
             raise InputError(f"it is {record['format']} version {record['version']}")
         link, channel = settings_from_tables(record["settings"]), Channel(**record["channel"])
-        experiment = Experiment(link, channel, record["arithmetic"], record["seed"])
+        impairments = Impairments(**record["impairments"]) if "impairments" in record else None
+        experiment = Experiment(link, channel, record["arithmetic"], record["seed"], impairments)
         return experiment, [_read_point(row) for row in record["points"]]
     except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
         problem = f"it lacks {error}" if isinstance(error, KeyError) else error
@@ -109,8 +111,8 @@ class CampaignFiles:
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     for key in old | new:
-        if isinstance(old.get(key), dict):
-            yield from _differences(old[key], new.get(key, {}))
+        if isinstance(old.get(key), dict) and key in new:
+            yield from _differences(old[key], new[key])
         elif isinstance(old.get(key), list) and old[key] != new.get(key):
             yield f"other indices in {key}"
         elif old.get(key) != new.get(key):

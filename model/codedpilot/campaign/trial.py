@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import astuple, dataclass, replace
+from dataclasses import asdict, astuple, dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -25,7 +25,10 @@ from ..kernels.vector.simd import LANES
 from ..link.settings import Link
 from ..polar.rules import Rules
 from ..polar.search import Search
+from ..radio.channel import draw_stream
+from ..radio.impairments import Impairments, impairments_of
 from ..settings import Settings, settings_to_tables
+from .bursts import judge, receive_stream, stream_frames
 
 MAX_FRAMES = 2**44
 
@@ -65,11 +68,14 @@ class Experiment:
     channel: Channel = None  # type: ignore[assignment]
     arithmetic: str = "fixed"
     seed: int = 0
+    #: Of a link with `[radio]`, whose frames are bursts that the receiver has to find.
+    impairments: Impairments | None = None
 
     def __post_init__(self) -> None:
         check_choice("arithmetic", self.arithmetic, ("fixed", "float"))
         check_integer("seed", self.seed, 0, MAX_SEED)
         object.__setattr__(self, "channel", channel_of(self.link, self.channel))
+        object.__setattr__(self, "impairments", impairments_of(self.link, self.impairments))
         if self.arithmetic == "fixed" and isinstance(self.link, Link):
             constants(self.link)
 
@@ -80,13 +86,26 @@ class Experiment:
             "channel": self.channel.settings(),
             "arithmetic": self.arithmetic,
             "seed": int(self.seed),
-        }
+        } | ({"impairments": asdict(self.impairments)} if self.impairments else {})
 
     def count(self, snr_db: float, start: int, stop: int) -> Counts:
         """Simulate frames `start` to `stop` - 1."""
         if isinstance(self.link, Codec):
             return self._count_frames(self.link, snr_db, start, stop)
+        if self.impairments:
+            return self._count_bursts(self.link, self.impairments, snr_db, start, stop)
         return self._count_packets(self.link, snr_db, start, stop)
+
+    def _count_bursts(
+        self, link: Link, impairments: Impairments, snr_db: float, start: int, stop: int
+    ) -> Counts:
+        decode = None if self.arithmetic == "fixed" else _floating_decoder(link)
+        size, errors = stream_frames(link), np.zeros(3, int)
+        for first in range(start - start % size, stop, size):
+            sent = draw_stream(link, self.channel, impairments, snr_db, self.seed, first, size)
+            verdicts = judge(link, sent, receive_stream(link, sent, decode))
+            errors += verdicts[max(start - first, 0) : stop - first].sum(axis=0)
+        return Counts(stop - start, *errors.tolist())
 
     def _count_frames(self, codec: Codec, snr_db: float, start: int, stop: int) -> Counts:
         fixed = self.arithmetic == "fixed"
@@ -126,15 +145,7 @@ class Experiment:
         return receive
 
     def _floating(self, link: Link, snr_db: float) -> Callable[[Rows], tuple[Planes, int]]:
-        decoders = {link.data_search: Decoder(link.data_code.frozen, Rules(), link.data_search)}
-        if link.pilot_code:
-            decoders[link.pilot_search] = Decoder(
-                link.pilot_code.frozen, Rules(), link.pilot_search
-            )
-        variance = noise_variance(snr_db) * self.channel.level**2
-
-        def decode(search: Search, llr: Reals, frozen: Flags, prefix: Bits | None) -> Bits:
-            return decoders[search].decode(llr, prefix)
+        decode, variance = _floating_decoder(link), noise_variance(snr_db) * self.channel.level**2
 
         def receive(samples: Rows) -> tuple[Planes, int]:
             packets = np.ascontiguousarray(samples.T, np.float64).view(np.complex128)
@@ -143,6 +154,17 @@ class Experiment:
             return to_planes(protected), int(to_planes(result.crc_ok.astype(np.uint8))[0])
 
         return receive
+
+
+def _floating_decoder(link: Link) -> floating.Decoder:
+    decoders = {link.data_search: Decoder(link.data_code.frozen, Rules(), link.data_search)}
+    if link.pilot_code:
+        decoders[link.pilot_search] = Decoder(link.pilot_code.frozen, Rules(), link.pilot_search)
+
+    def decode(search: Search, llr: Reals, frozen: Flags, prefix: Bits | None) -> Bits:
+        return decoders[search].decode(llr, prefix)
+
+    return decode
 
 
 def channel_of(settings: Settings, channel: Channel | None) -> Channel:

@@ -1,15 +1,17 @@
 """From a packet size to a link."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..analysis import predicted_threshold_db
 from ..campaign import Experiment, Point, Threshold, Workers, find_threshold
 from ..errors import InputError, check_choice, check_integer, check_number
+from ..link.radio import Radio
 from ..link.receiver import Receiver
 from ..link.settings import MAX_PILOT_SYMBOLS, Link
 from .analytic import best_split, design_space
 from .confirm import Race
+from .sync import SyncCandidate, choose_sync
 
 PAPER_LENGTHS = (4, 8, 16, 32)
 _LENGTHS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
@@ -34,6 +36,8 @@ class Design:
     seed: int
     candidates: list[Candidate]
     threshold: Threshold | None
+    #: For a link with `[radio]`: the numbers of sync symbols that were tried.
+    sync_candidates: Sequence[SyncCandidate] = ()
 
     @property
     def snr_db(self) -> float:
@@ -55,6 +59,8 @@ def design_link(
     target_bler: float = 1e-3,
     method: str = "simulate",
     pilot_lengths: Sequence[int] | None = None,
+    radio: Radio | None = None,
+    keep_sync: bool = False,
     seed: int = 0,
     workers: Workers | None = None,
     announce: Callable[[str], None] = lambda _: None,
@@ -65,12 +71,16 @@ def design_link(
     from its answer and searches on with the fixed-point receiver, in a time that grows as
     1 / `target_bler`. `pilot_lengths` are per block. Ask for `whitening` unless the link must
     talk to one without: the command does so by default.
+
+    With `radio` the link sends bursts. Its `sync_symbols` are chosen too, unless `keep_sync`.
     """
     check_choice("scheme", scheme, ("coded-pilot", "pilot-aided"))
     check_choice("method", method, ("simulate", "paper"))
     check_number("target_bler", target_bler, 1e-6 if method == "simulate" else 1e-12, 0.4)
     if method == "paper" and receiver.refined:
         raise InputError('DEGA does not model the refined receiver: use the method "simulate"')
+    if method == "paper" and radio and not keep_sync:
+        raise InputError('DEGA cannot choose sync_symbols: give them, or use the method "simulate"')
     if pilot_lengths is None:
         pilot_lengths = PAPER_LENGTHS if method == "paper" else _LENGTHS
     if not pilot_lengths:
@@ -80,18 +90,24 @@ def design_link(
 
     announce("running density evolution")
     packet = {"modulation": modulation, "symbols": symbols, "blocks": blocks, "crc": crc}
-    settings = packet | {"message_bits": message_bits, "whitening": whitening, "receiver": receiver}
+    settings = packet | {"message_bits": message_bits, "receiver": receiver}
+    settings |= {"whitening": whitening or radio is not None}
     space = design_space(settings, pilot_lengths, coded=scheme == "coded-pilot")
     best = {length: best_split(links.values(), target_bler) for length, links in space.items()}
     winner = best_split(best.values(), target_bler)
 
     results, threshold = {}, None
+    syncs: list[SyncCandidate] = []
     if method == "simulate":
         race = Race(target_bler, seed, workers or Workers(1), announce)
         winner, results = race.run(space, best, winner), race.results
         winner = race.choose_range(winner)
+        if radio and not keep_sync:
+            syncs, radio = choose_sync(
+                winner, radio, race.snr_db, target_bler, seed, workers or Workers(1), announce
+            )
         announce("measuring the winner")
-        fresh = Experiment(winner, seed=seed ^ 1)
+        fresh = Experiment(replace(winner, radio=radio), seed=seed ^ 1)
         threshold = find_threshold(
             fresh, target_bler, errors=60, guess_db=race.snr_db, workers=workers
         )
@@ -99,4 +115,6 @@ def design_link(
         Candidate(link, predicted_threshold_db(link, target_bler), results.get(link))
         for link in best.values()
     ]
-    return Design(winner, target_bler, method, seed, candidates, threshold)
+    return Design(
+        replace(winner, radio=radio), target_bler, method, seed, candidates, threshold, syncs
+    )

@@ -5,7 +5,7 @@ from types import ModuleType
 
 from ..link.settings import Link
 from ..polar.code import Code
-from . import blind, coherent, transmitter
+from . import blind, coherent, radio, transmitter
 from .conditions import CODED_PILOTS, WHITENING
 from .declaration import Axis, Condition, File, Stage, table_file
 from .formats import unsigned
@@ -42,6 +42,7 @@ FILES = [
     *_tables("pilot", _pilot_code, "Np", "2P"),
     *_tables("data", lambda link: link.data_code, "N", "E"),
     *(file for stage in STAGES.values() for file in stage.all_files),
+    *radio.FILES,
 ]
 
 AXES: dict[str, Axis[Link]] = {
@@ -57,4 +58,5 @@ AXES: dict[str, Axis[Link]] = {
     "E": Axis("the data code's sent bits", lambda link: link.data_coded_bits),
     "H": Axis("`phase_hypotheses`", lambda link: link.receiver.refinement.phase_hypotheses),
     "R": Axis("`decision_passes`", lambda link: link.receiver.refinement.decision_passes),
+    **radio.AXES,
 }

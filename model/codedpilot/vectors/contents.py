@@ -7,6 +7,7 @@ from ..settings import Settings
 from ..stages import code, link
 from ..stages.declaration import Axis, Batch, File
 from ..stages.formats import Sizes
+from ..stages.radio import stream_axis
 from .hexfile import HexFile
 
 
@@ -15,9 +16,10 @@ def _declared(settings: Settings) -> tuple[Sequence[File], Mapping[str, Axis]]:
     return [file for file in kind.FILES if file.serves(settings)], kind.AXES
 
 
-def hex_files(settings: Settings) -> dict[str, HexFile]:
-    """In the order of the pipeline."""
+def hex_files(settings: Settings, stream_symbols: int = 0) -> dict[str, HexFile]:
+    """In the order of the pipeline. A link with `[radio]` has a stream, of any length."""
     (files, axes), found = _declared(settings), {}
+    axes = {**axes, **stream_axis(stream_symbols)}
     for file in files:
         word, shape = file.format(Sizes(settings.arithmetic)), file.sizes(settings, axes)
         found[file.name] = HexFile(

@@ -1,6 +1,7 @@
 """Making a vector set: from a seed, from a recording, or from soft bits."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,12 @@ from ..channel import Channel, noise_variance
 from ..codes.codec import Codec
 from ..errors import InputError, check_integer
 from ..link.settings import Link
-from ..recordings import Capture
+from ..radio.impairments import Impairments, impairments_of
+from ..recordings import Capture, Search
 from ..settings import Settings
 from ..softbits import SoftBits
 from ..stages.declaration import Batch
+from .bursts import MAX_STREAM_SAMPLES, BurstMaker
 from .frames import FrameMaker
 from .manifest import MAX_FRAMES
 from .packets import PacketMaker
@@ -32,13 +35,15 @@ def generate_vectors(
     frames: int,
     seed: int = 0,
     channel: Channel = Channel(),  # noqa: B008 (frozen)
+    impairments: Impairments | None = None,
     corners: bool = True,
     advance: Advance = lambda _: None,
 ) -> VectorSet:
     """Write `frames` random frames of a link or a code and, after them, the directed ones.
 
     The random frames are the first of an `Experiment` with the same seed. `advance` is told how
-    many more of them are done.
+    many more of them are done. A link with `[radio]` sends that many bursts, and has a frame for
+    each that the receiver decodes.
     """
     check_integer("frames", frames, 0, MAX_FRAMES)
     noise_variance(snr_db)
@@ -46,6 +51,12 @@ def generate_vectors(
         raise InputError("frames = 0 without corners makes an empty set")
     source: dict[str, Any] = {"snr_db": float(snr_db), "random_frames": int(frames)}
     maker: PacketMaker | FrameMaker
+    if (impairments := impairments_of(link, impairments)) and isinstance(link, Link):
+        bursts = BurstMaker(link, seed, channel)
+        bursts.draw(impairments, snr_db, frames)
+        source |= {"channel": channel.settings(), "impairments": asdict(impairments)}
+        source |= {"bursts": int(frames), "random_frames": bursts.frames}
+        return _write_stream(bursts, directory, source, corners, advance)
     if isinstance(link, Link):
         maker = PacketMaker(link, seed, channel)
         source["channel"] = channel.settings()
@@ -71,10 +82,34 @@ def vectors_from_capture(
     advance: Advance = lambda _: None,
 ) -> VectorSet:
     """The same for a recording's packets. The transmitter's stages are of what was received."""
+    if link.radio:
+        raise InputError("a link with [radio] searches a recording: use vectors_from_search")
     frames, maker = _few_enough(capture.path.name, len(capture.starts)), PacketMaker(link, seed)
     source = {"recording": capture.path.name, "starts": list(capture.starts)}
     batches = map(maker.received, capture.batches())
     return _write(maker, directory, batches, frames, source, corners, advance)
+
+
+def vectors_from_search(
+    directory: str | PathLike[str],
+    search: Search,
+    *,
+    frames: int | None = None,
+    seed: int = 0,
+    corners: bool = True,
+    advance: Advance = lambda _: None,
+) -> VectorSet:
+    """The same for a recording of a link with `[radio]`, up to the end of `frames` bursts."""
+    if frames is not None:
+        check_integer("frames", frames, 1, MAX_FRAMES)
+    maker = BurstMaker(search.link, seed)
+    if not maker.take(search.words(), frames):
+        search.warn(f"a set takes only the first {MAX_STREAM_SAMPLES} samples of a stream")
+    if not maker.passes:
+        search.diagnose()
+    tuning = {key: value for key, value in vars(search.tuning).items() if key != "radio"}
+    source = {"recording": Path(search.name).name, "tuning": tuning}
+    return _write_stream(maker, directory, source, corners, advance)
 
 
 def vectors_from_soft_bits(
@@ -97,6 +132,19 @@ def _few_enough(name: object, frames: int) -> int:
     if frames > MAX_FRAMES:
         raise InputError(f"{name} has {frames} frames, and a set takes {MAX_FRAMES}: give --frames")
     return frames
+
+
+def _write_stream(
+    maker: BurstMaker,
+    directory: str | PathLike[str],
+    source: dict[str, Any],
+    corners: bool,
+    advance: Advance,
+) -> VectorSet:
+    if not maker.frames and not corners:
+        raise InputError("no burst was found, which without corners makes an empty set")
+    source = source | {"stream_symbols": maker.stream_symbols}
+    return _write(maker, directory, maker.batches(), maker.frames, source, corners, advance)
 
 
 def _write(

@@ -33,7 +33,9 @@ class VectorSet:
                 check_integer(f"the frame of {name!r}", frame, 0, self.frames - 1)
             if not isinstance(self.manifest["source"], dict):
                 raise InputError("its source is no table")
-            self._files = hex_files(self.settings)
+            stream_symbols = self.manifest["source"].get("stream_symbols", 0)
+            check_integer("stream_symbols", stream_symbols, 0, 1 << 31)
+            self._files = hex_files(self.settings, stream_symbols)
             self._checksums = {name: self.manifest["files"][name]["sha256"] for name in self._files}
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             problem = f"it lacks {error}" if isinstance(error, KeyError) else error

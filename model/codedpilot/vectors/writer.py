@@ -24,7 +24,7 @@ def write_vectors(
     corners: dict[str, int],
 ) -> None:
     """Each batch has the files that no declaration computes. The rest follow."""
-    files, frames = hex_files(settings), 0
+    files, frames = hex_files(settings, source.get("stream_symbols", 0)), 0
     digests = {name: hashlib.sha256() for name in files}
     with output_directory(directory, _files_of_set) as work:
         for given in batches:

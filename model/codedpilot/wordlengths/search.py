@@ -11,6 +11,7 @@ from ..campaign.trial import channel_of, quickened
 from ..channel import Channel
 from ..codes.codec import Codec
 from ..errors import InputError, check_integer, check_number
+from ..link.settings import Link
 from ..settings import Settings, list_size
 from .saturation import saturation_rates
 
@@ -97,7 +98,7 @@ def find_wordlengths(
     """Narrow the widths until one bit less of any would lose too much at `target_bler`.
 
     Floating point is run to `errors` errors. `link` may be a code. Its other arithmetic settings
-    are kept.
+    are kept, and a radio front end is left out.
     """
     check_number("max_loss_db", max_loss_db, 0.01, 3)
     check_integer("errors", errors, 20, 1_000_000)
@@ -105,7 +106,8 @@ def find_wordlengths(
     widest = replace(link.arithmetic, **{name: RANGES[name][1] for name in names})
     # LLRs as wide as the decoder would leave it no room to add them.
     wide = [replace(widest, llr_bits=bits) for bits in (6, 7)]
-    experiment = Experiment(quickened(replace(link, arithmetic=wide[0])), channel, seed=seed)
+    packets = replace(link, radio=None) if isinstance(link, Link) else link  # its widths are fixed
+    experiment = Experiment(quickened(replace(packets, arithmetic=wide[0])), channel, seed=seed)
 
     announce("finding the operating point")
     step_db = 3 if channel.scattered_power else 0.5
