@@ -87,11 +87,12 @@ def _read_settings(path: Path) -> None:
 
 
 def link_files(folder: Path) -> Iterator[Sample]:
-    for path in sorted(ROOT.glob("*/*.toml")):
-        if "[link]" in (text := path.read_text()) and path.parent.name in ("examples", "vectors"):
-            yield _sample(folder / path.name, _read_settings, text)
+    for path in sorted([*ROOT.glob("examples/**/*.toml"), *ROOT.glob("vectors/*.toml")]):
+        if "[link]" in (text := path.read_text()):
+            name = f"{path.parent.name}-{path.name}"
+            yield _sample(folder / name, _read_settings, text)
             full = _toml(settings_to_tables(load_link(path)))
-            yield _sample(folder / f"full-{path.name}", _read_settings, full)
+            yield _sample(folder / f"full-{name}", _read_settings, full)
 
 
 _CODES = [
