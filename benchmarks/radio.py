@@ -177,7 +177,7 @@ def false() -> Table:
 
 def speed() -> Table:
     """The whole command on a pipe, in CPU time. Its start is what a short stream takes."""
-    rows = [["Link", "Format", "Msample/s", "Start, s", "MiB after 10^7 samples", "After 2 × 10^8"]]
+    rows = [["Link", "Format", "Msample/s", "Start, s", "MiB after 10^7 samples", "After 10^8"]]
     with tempfile.TemporaryDirectory() as folder:
         for name, link in LINKS.items():
             (path := Path(folder) / "link.toml").write_text(render_settings(link, "design", ""))
@@ -186,7 +186,7 @@ def speed() -> Table:
                 np.rint(16 * sent.samples.view(np.float32) + 127.5).clip(0, 255).astype(np.uint8)
             )
             for kind, piece in (("cu8", stored), ("cf32", sent.samples)):
-                repeats = [-(-samples // len(sent.samples)) for samples in (10**7, 2 * 10**8)]
+                repeats = [-(-samples // len(sent.samples)) for samples in (10**7, 10**8)]
                 (short_s, short), (long_s, long) = (receive(path, kind, piece, n) for n in repeats)
                 rate = (repeats[1] - repeats[0]) * len(sent.samples) / (long_s - short_s)
                 start_s = short_s - repeats[0] * len(sent.samples) / rate

@@ -11,7 +11,7 @@ from ..link.settings import Link
 from ..radio import floating
 from ..radio.bursts import Bursts
 from ..radio.plan import plan_of
-from .tuner import Tuner, Tuning, as_complex, centred
+from .tuner import LARGEST, Tuner, Tuning, as_complex, centred
 
 _EXCERPT_SYMBOLS = 1 << 17
 _MOST_SAMPLES = 1 << 21
@@ -45,8 +45,8 @@ class Excerpt:
         return self._best[1:]
 
     def _weigh(self, stretch: NDArray) -> None:
-        values = stretch[:: self._stride, 0].astype(np.float64)
         with np.errstate(all="ignore"):
+            values = stretch[:: self._stride, 0].astype(np.float64)
             spread = values[: len(values) // 64 * 64].reshape(-1, 64).var(axis=1)
         if (loudness := float(np.nan_to_num(spread).max(initial=0))) > self._best[0]:
             self._best = (loudness, self._first, stretch)
@@ -54,8 +54,8 @@ class Excerpt:
 
 def as_signal(stored: NDArray, swap_iq: bool) -> Complexes:
     """Without DC, and with a peak of 1 at most."""
-    with np.errstate(all="ignore"):
-        parts = np.nan_to_num(centred(stored[:, ::-1] if swap_iq else stored), posinf=0, neginf=0)
+    parts = centred(stored[:, ::-1] if swap_iq else stored)
+    parts[~(np.abs(parts) < LARGEST)] = 0
     signal = as_complex(parts).astype(complex)
     signal -= signal.sum() / max(len(signal), 1)
     return signal / np.abs(signal).max(initial=1e-300)

@@ -15,6 +15,8 @@ from ..errors import InputError, check_number
 from ..link.radio import Radio
 from .resampler import Resampler
 
+#: A value from this size on is damage, and is taken as 0.
+LARGEST = 1e30
 _BLOCK = 1024
 #: The first DC estimate looks this many symbols ahead, in runs of 16.
 _AHEAD = 2048
@@ -83,7 +85,7 @@ class Tuner:
 
     def _as_floats(self, stored: NDArray) -> NDArray:
         parts = centred(stored[:, ::-1] if self._tuning.swap_iq else stored)
-        if stored.dtype.kind == "f" and not (good := np.abs(parts) < 1e30).all():
+        if stored.dtype.kind == "f" and not (good := np.abs(parts) < LARGEST).all():
             self.damaged += int((~good).sum())
             parts[~good] = 0
         return parts
@@ -123,7 +125,8 @@ class Tuner:
 
 def centred(stored: NDArray) -> NDArray:
     """Stored values as new floats, about the middle of their type."""
-    parts = stored.astype(np.float32, order="C")
+    with np.errstate(all="ignore"):  # what is no number, or too large, stays so
+        parts = stored.astype(np.float32, order="C")
     if stored.dtype.kind == "u":
         parts -= 1 << 8 * stored.dtype.itemsize - 1
     return parts

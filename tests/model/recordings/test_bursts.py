@@ -137,6 +137,14 @@ def test_values_that_are_no_numbers_are_reported_and_the_rest_is_received(tmp_pa
     assert len(bursts) == 8 and "2 values are NaN" in opened.warnings[0]
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["a.cf32", "a.cf64", "a.cu32", "a.ci8"])
+def test_random_bytes_give_no_message(tmp_path, name):
+    (tmp_path / name).write_bytes(np.random.default_rng(6).bytes(200_001))
+    bursts, opened = search(tmp_path / name, sample_rate=2e6, tuning_offset=1e5)
+    assert not len(bursts) and "truncated" in opened.warnings[0]
+
+
 @pytest.mark.parametrize(("name", "marks"), [("a.sigmf-meta", 16), ("a.ci16", 8), ("a.npy", 8)])
 def test_annotations_are_valid_sigmf_of_the_same_samples(tmp_path, name, marks):
     write_recording(LINK, MESSAGES, tmp_path / name, gap=100)
