@@ -4,7 +4,7 @@ READY := .venv/ready
 
 .PHONY: demo test lint cosim-long boards bench bench-accuracy bench-design bench-fpga figures registers
 .PHONY: formal mutants random-mutants coverage fuzz test-lowest captured docs
-.PHONY: bench-recording bench-codes bench-idle
+.PHONY: bench-recording bench-codes bench-idle bench-radio bench-radio-peer test-gnuradio
 
 # Golden vectors, the decoder core against them, and a bitstream.
 demo: $(READY)
@@ -73,6 +73,15 @@ bench-codes: $(READY)
 bench-idle: $(READY)
 	$(BIN)/python benchmarks/idle.py
 	$(BIN)/python benchmarks/plausibility.py
+
+bench-radio: $(READY)
+	$(BIN)/python benchmarks/radio.py
+
+bench-radio-peer: $(READY)
+	$(BIN)/python benchmarks/radio_peer.py docs/figures/radio_peer.png
+
+test-gnuradio: $(READY)
+	$(BIN)/python benchmarks/radio_gnuradio.py
 
 figures: $(READY)
 	$(BIN)/codedpilot figures -o build/figures

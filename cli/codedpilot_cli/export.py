@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from . import options
-from .output import print_json, status
+from .output import print_json, status, warn_of_radio
 
 
 def export(
@@ -38,6 +38,7 @@ def export(
         raise InputError("a vector set has its own link: give --link or --vectors, not both")
     golden = load_vectors(vectors) if vectors else None
     loaded = golden.settings if golden else load_settings(link) if link else None
+    warn_of_radio(loaded)
     core = core or default_core(loaded)
     design = make_core(core, loaded, **build_parameters(lanes, parameters))
     with status("exporting"):

@@ -16,6 +16,13 @@ if TYPE_CHECKING:
     from codedpilot_hdl.exchange import Outcome
 
 
+def warn_of_radio(settings: object) -> None:
+    """For commands that put a link into a core."""
+    if getattr(settings, "radio", None):
+        takes = "they take and give a packet alone, at one sample for each symbol"
+        print(f"warning: the cores have no radio front end: {takes}", file=sys.stderr)
+
+
 def print_json(record: Any) -> None:
     print(json.dumps(record, indent=2))
 

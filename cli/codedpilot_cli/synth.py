@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from . import options
-from .output import print_json, status
+from .output import print_json, status, warn_of_radio
 
 
 def synth(
@@ -44,6 +44,7 @@ def synth(
     from .parsing import build_parameters
 
     loaded = load_settings(link) if link else None
+    warn_of_radio(loaded)
     core = core or default_core(loaded)
     target = None if board == "xc7" else find_board(board)
     chosen = {

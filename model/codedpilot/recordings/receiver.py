@@ -103,7 +103,7 @@ def draw_constellations(link: Link, batches: Sequence[Decoded]) -> Any:
 
 
 def draw_symbols(link: Link, panels: Sequence[Any], equalised: Complexes, passed: Flags) -> None:
-    from ..plotting import COLOURS
+    from ..plotting import COLOURS, add_legend
 
     parts = {"Pilots": link.pilot_indices.ravel(), "Data": link.data_indices}
     for panel, (title, indices) in zip(panels, parts.items(), strict=True):
@@ -113,4 +113,4 @@ def draw_symbols(link: Link, panels: Sequence[Any], equalised: Complexes, passed
             points, label = equalised[chosen][:, indices], f"CRC {verdict}: {chosen.sum()}"
             panel.scatter(points.real, points.imag, s=3, color=colour, linewidths=0, label=label)
         panel.set(title=title, xlabel="I", ylabel="Q", xlim=(-2, 2), ylim=(-2, 2), aspect="equal")
-    panels[0].legend(loc="upper right", fontsize="small", markerscale=3)
+    add_legend(panels[0])
