@@ -109,14 +109,21 @@ def register_port() -> Harness:
     return m, free
 
 
+def keeps_moving(m: Module, buffer: Any, empty: Value) -> Value:
+    """At least once in three cycles it offers a beat, or is empty and would take one."""
+    stuck = ~buffer.o.valid & ~(empty & buffer.i.ready)
+    return ~(stuck & delay(m, stuck) & delay(m, stuck, 2))
+
+
 def in_order(make: Callable[[], Any]) -> Harness:
-    """Beats that go in numbered come out so: none is lost, doubled or overtaken."""
+    """Beats that go in numbered come out so, and soon: none is lost, doubled or overtaken."""
     m, free = around(design := make())
     sent, due = Signal(4), Signal(4)
     m.d.sync += [sent.eq(sent + moves(design.i)), due.eq(due + moves(design.o))]
     m.d.comb += [
         Assume(design.i.payload == sent),
         Assert(~design.o.valid | (design.o.payload == due) & (due != sent)),
+        Assert(keeps_moving(m, design, due == sent)),
     ]
     return m, free
 
@@ -133,6 +140,8 @@ def repeats() -> Harness:
     m.d.comb += [
         Assume(design.i.payload[:4] == sent),
         Assert(~design.o.valid | (design.o.payload[:4] == due) & (due != sent)),
+        Assume((due != sent) | ((sent - start)[:4] < 4)),  # a run fits the depth
+        Assert(keeps_moving(m, design, due == sent)),
     ]
     return m, free
 
@@ -175,7 +184,7 @@ def _stage(name: str, core: str) -> Any:
 
 
 def _small(name: str, **parameters: int) -> Any:
-    sizes = {"max_length": 64} | ({} if name == "decoder" else _SMALL_LINK)
+    sizes = {"max_length": 64} | ({} if name.endswith("decoder") else _SMALL_LINK)
     return make_core(name, None, **sizes | parameters)
 
 
@@ -192,6 +201,9 @@ _STREAMS: dict[str, Callable[[], Any]] = {
     "decoder": partial(_small, "decoder", lanes=2),
     "list_decoder": partial(_small, "decoder", lanes=2, list_size=2),
     "adaptive_decoder": partial(_small, "decoder", lanes=2, list_size=2, adaptive=1),
+    "nr_decoder": partial(_small, "nr-decoder", lanes=2, list_size=1, codes=2),
+    "nr_list_decoder": partial(_small, "nr-decoder", lanes=2, list_size=2, codes=2),
+    "in_band": lambda: _small("transmitter", in_band=1).outside(),
     "receiver": partial(_small, "receiver", lanes=2, refined=1),
     "transmitter": partial(_small, "transmitter"),
 }
