@@ -19,6 +19,7 @@ BUILDS: dict[str, tuple[str, dict[str, int], int]] = {
     "receiver": ("receiver", {"refined": 1}, 150),
     "adaptive-list-decoder": ("decoder", {"list_size": 4, "adaptive": 1}, 300),
     "decoder": ("decoder", {}, 400),
+    "nr-decoder": ("nr-decoder", {"list_size": 4}, 300),
     "transmitter": ("transmitter", {}, 150),
 }
 LEAST_LINE_COVERAGE = 0.95

@@ -1,17 +1,21 @@
 """The rough treatment that every core must survive."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from codedpilot_hdl.bus.block import Block
-from codedpilot_hdl.bus.common import BUILD, FAILED, FRAMES, IDENTITY, REFUSED, Refusal
+from codedpilot_hdl.bus.common import BUILD, COMMON, FAILED, FRAMES, IDENTITY, REFUSED, Refusal
+from codedpilot_hdl.bus.registers import ADDRESS_BITS, Register
 from codedpilot_hdl.core import Core
 from codedpilot_hdl.exchange import NO_REFUSAL, Exchange, Words, Workload
 
 from .script import Action, Check, Load, Traffic
+
+#: The range of the widest counter of a frame's beats in any core.
+_WRAPPING_BEATS = 4096
 
 
 def random_script(
@@ -28,6 +32,8 @@ def random_script(
         script += [Load(workload.writes), Traffic(workload.exchanges, *random_pauses(rng))]
         if number % 8 == 0:
             script += robustness(core, workload, rng)
+        if number % 32 == 0:
+            script += [*stray_accesses(core, workload, rng), *overload(core, workload)]
         if (frames := frames - len(workload.exchanges)) <= 0:
             break
     return script
@@ -36,6 +42,37 @@ def random_script(
 def random_pauses(rng: np.random.Generator) -> tuple[float, float]:
     source, sink = rng.choice([0, 0, 0.3, 0.7], 2).tolist()
     return source, sink
+
+
+def stray_accesses(core: Core, workload: Workload, rng: np.random.Generator) -> list[Action]:
+    """Accesses one address bit away from good ones, where the core has no register."""
+
+    def strays(addresses: Iterable[int], registers: Sequence[Register]) -> list[int]:
+        near = {address ^ 1 << bit for address in addresses for bit in range(2, ADDRESS_BITS)}
+        for register in registers:
+            for slot in range(2 * core.slots):  # a link has two slots of the code table
+                near -= {*range(register.address(slot), register.address(slot, register.words))}
+        return sorted(near)
+
+    written = rng.choice([address for address, _ in workload.writes], 24).tolist()
+    common = [register.address() for register in COMMON]
+    writable = [register for register in core.registers if register not in COMMON]
+    writes = [(address, 0) for address in [*common, *strays(written, writable)]]
+    return [
+        Load(writes, refused=True),
+        *(Check(address, None) for address in [written[0], *strays(common, COMMON)]),
+    ]
+
+
+def overload(core: Core, workload: Workload) -> list[Action]:
+    """A sink so slow that every queue fills, and a frame so long that a counter comes round."""
+    good = workload.exchanges[0]
+    brief = [frame for frame in workload.exchanges if frame.answer_beats(8) <= 16]
+    script: list[Action] = [Traffic((12 * brief)[:12], sink_pause=0.995)]
+    if not core.ends_frames_by_count:
+        beats = [*good.beats, *[0] * _WRAPPING_BEATS]
+        script.append(Traffic([refused(good, "endless", beats, Refusal.FRAMING), good]))
+    return script
 
 
 def replay(core: Core, workload: Workload, seed: int) -> list[Action]:

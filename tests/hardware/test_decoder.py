@@ -34,7 +34,6 @@ UNEVEN = Arithmetic(
 )
 BUILDS = {
     "default": {},
-    "4 lanes": {"lanes": 4, "codes": 4},
     "128 lanes": {"lanes": 128, "llrs_per_beat": 32, "node_levels_per_cycle": 4},
     "bit by bit": {"arithmetic": BIT_BY_BIT, "lanes": 2, "max_length": 64, "llrs_per_beat": 1},
     "uneven nodes": {

@@ -2,30 +2,28 @@
 """The receiver and the transmitter under Verilator."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from benches import BENCHES
+from benches import SMALL_LINKS as SMALL
 from codedpilot import Arithmetic, InputError, Link, Receiver, fixed
+from codedpilot.fixed.idle import detect_idle
 from codedpilot.fixed.words import wrap
 from codedpilot.vectors import generate_vectors, load_vectors
 from codedpilot_hdl import ReceiverBuild, ReceiverCore, make_core
 from codedpilot_hdl.exchange import Exchange, Words, pack
 from codedpilot_hdl.link import table
+from codedpilot_hdl.link.random_links import random_tones
 from codedpilot_hdl.registry import core_class
 from codedpilot_tb import cosimulate
 from codedpilot_tb.runner import run_script
-from codedpilot_tb.scenarios import random_script
+from codedpilot_tb.scenarios import random_script, replay_gently
 from codedpilot_tb.script import Load, Traffic
-from support import REFINED_SET, ROOT, SMALL_SET, WHITENED_SET, example, gaussian
+from support import REFINED_SET, ROOT, WHITENED_SET, example, gaussian
 
-SMALL = {
-    "links": 2,
-    "max_symbols": 256,
-    "max_pilot_symbols": 16,
-    "max_coded_bits": 256,
-    "max_length": 128,
-}
 NARROW = Arithmetic(
     sample_bits=8, headroom_bits=1, cordic_iterations=6, cordic_guard_bits=0, angle_bits=8,
     estimate_bits=7, llr_bits=4, llr_range=32, decoder_bits=5,
@@ -36,7 +34,6 @@ WIDE = Arithmetic(
 )  # fmt: skip
 CORES = {
     "receiver": lambda: make_core("receiver"),
-    "transmitter": lambda: make_core("transmitter"),
     "small transmitter": lambda: make_core(
         "transmitter", example(arithmetic=WIDE), **SMALL, max_bits_per_symbol=4
     ),
@@ -47,8 +44,6 @@ CORES = {
     "wide": lambda: make_core(
         "receiver", example(arithmetic=WIDE), **SMALL, lanes=4, max_blocks=8, refined=1
     ),
-    "adaptive list": lambda: make_core("receiver", **SMALL, list_size=2, adaptive=1, lanes=4),
-    "refined": lambda: make_core("receiver", **SMALL | {"max_length": 256}, lanes=4, refined=1),
 }
 both_cores = pytest.mark.parametrize("name", ["receiver", "transmitter"])
 
@@ -88,6 +83,18 @@ def test_copies_that_arrive_close_together_are_all_added(tmp_path):
     assert cosimulate(make_core("receiver"), vectors, stage="data_recovery").mismatches == []
 
 
+def test_the_idle_detector_at_its_thresholds():
+    link, core = load_vectors(WHITENED_SET).link, make_core("receiver")
+    tones = random_tones(np.random.default_rng(0), link, 400)
+    files = {"samples": tones, "idle": detect_idle(link, tones)}
+    vectors = SimpleNamespace(
+        link=link, frames=400, frame_name=str, frame=lambda n: lambda name: files[name][n]
+    )
+    detector, workload = core.stage_workload(core.stages["idle_detector"], vectors)
+    outcome = run_script(detector, replay_gently(workload))
+    assert outcome.mismatches == [] and 100 < files["idle"].sum() < 390
+
+
 def test_transmitter_core_to_channel_to_receiver_core():
     link, rng = example(), np.random.default_rng(0)
     transmitter, receiver = make_core("transmitter"), make_core("receiver")
@@ -113,10 +120,12 @@ def test_transmitter_core_to_channel_to_receiver_core():
     assert (outcome.cycles_per_frame, outcome.latency_cycles) == (758, 1288)  # as documented
 
 
-@pytest.mark.parametrize("name", ["receiver", "transmitter", "refined"])
+@pytest.mark.parametrize("name", ["receiver", "transmitter", "refined list-8 receiver"])
 def test_no_table_contents_can_hang_a_core(name):
-    core, rng = CORES[name](), np.random.default_rng(0)
-    writes, exchanges = core.golden(load_vectors(SMALL_SET))
+    core = BENCHES[name].core() if name in BENCHES else make_core(name)
+    sizes = {"symbols": 48, "blocks": 2, "message_bits": 60, "pilot_symbols": 8, "pilot_bits": 6}
+    rng, link = np.random.default_rng(0), example(**sizes, receiver=core.receiver())
+    writes, exchanges = core.random_workload(rng, [link, link])
     settings = [
         (address, word) for address, word in writes if address >> 16 == table.LOADED.offset >> 16
     ]

@@ -92,7 +92,16 @@ def random_frozen(rng: np.random.Generator, max_length: int) -> Flags:
             frozen ^= rng.random(length) < 0.03
         case 2:
             frozen[rng.integers(length) :] = True
+        case 3:
+            frozen = _random_nodes(rng, length)
     return frozen
+
+
+def _random_nodes(rng: np.random.Generator, size: int) -> Flags:
+    """Rate-1, parity, repetition and rate-0 nodes of any size, in any order."""
+    if size > 32 or (size > 1 and rng.random() < 0.6):
+        return np.concatenate([_random_nodes(rng, size // 2) for _ in range(2)])
+    return np.asarray(np.arange(size) < rng.choice([0, 1, size - 1, size]))
 
 
 def noisy_llrs(rng: np.random.Generator, codewords: Bits, llr_bits: int) -> NDArray:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codedpilot import Codec, InputError, fixed
-from codedpilot.nr.construction import matching_mode
+from codedpilot.nr.construction import MAX_CODED_BITS, matching_mode
 from codedpilot.vectors import VectorSet
 
 from ..decoder.workloads import noisy_llrs
@@ -74,6 +74,8 @@ def random_codec(rng: np.random.Generator, build: NrDecoderBuild) -> Codec:
         )[rng.choice(7, p=np.array([4, 3, 3, 3, 4, 2, 1]) / 20)]  # fmt: skip
         bits = round(low * (high / low) ** rng.random())
         coded = 864 if kind == "nr-bch" else round((bits + 9) * 30 ** rng.random() ** 1.5)
+        if kind != "nr-bch" and rng.random() < 0.05:
+            coded = int(rng.integers(MAX_CODED_BITS)) + 1
         with suppress(InputError):
             codec = codec_for(build, kind, bits, coded)
             if codec.chain.code.length <= build.max_length:
