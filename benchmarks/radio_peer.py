@@ -1,6 +1,7 @@
 """Our bursts beside liquid-dsp's framesync64: 512 bits each, through the same simulated channel.
 
-Prints the table of docs/radio.md, and draws its plot into the file that is named.
+Prints the table of docs/radio.md, and draws its plot into the file that is named. A second
+argument is the errors for each point, 100 without it.
 """
 
 import ctypes
@@ -24,7 +25,7 @@ from codedpilot.radio.channel import convert, draw_noise
 from codedpilot.radio.kernels.channel import add_bursts
 
 BITS, RATE, BATCH = 512, 2, 1024
-TARGET, ERRORS, STEP_DB = 1e-3, 100, 0.5
+TARGET, STEP_DB = 1e-3, 0.5
 #: As a share of the symbol rate, in ppm, and in symbols.
 FREQUENCY_OFFSET, CLOCK_PPM, LONGEST_GAP = 0.02, 100, 64
 
@@ -75,7 +76,6 @@ def liquid(library: ctypes.CDLL) -> Modem:
     library.framegen64_create.restype = library.framesync64_create.restype = pointer
     library.liquid_libversion.restype = ctypes.c_char_p
     generator = pointer(library.framegen64_create())
-    synchroniser = pointer(library.framesync64_create(deliver, None))
 
     def transmit(messages: NDArray[np.uint8]) -> np.ndarray:
         frames = np.zeros((len(messages), 1440), np.complex64)
@@ -85,7 +85,9 @@ def liquid(library: ctypes.CDLL) -> Modem:
 
     def receive(samples: Samples) -> set[bytes]:
         got.clear()
+        synchroniser = pointer(library.framesync64_create(deliver, None))
         library.framesync64_execute(synchroniser, samples.ctypes, len(samples))
+        library.framesync64_destroy(synchroniser)
         return got
 
     return Modem(f"liquid-dsp {library.liquid_libversion().decode()}", 694, transmit, receive, 7)
@@ -107,7 +109,7 @@ def pass_channel(bursts: np.ndarray, ebn0_db: float, number: int) -> Samples:
     return samples
 
 
-def measure(modem: Modem) -> tuple[list[Point], float]:
+def measure(modem: Modem, least_errors: int) -> tuple[list[Point], float]:
     """Error counts down to the target, and samples for each second of the receiver's CPU time."""
     points: list[Point] = []
     sent = np.random.default_rng(0).integers(0, 256, (BATCH, BITS // 8), np.uint8)
@@ -120,14 +122,14 @@ def measure(modem: Modem) -> tuple[list[Point], float]:
             noisy, began = pass_channel(bursts, ebn0_db, number), time.process_time()
             counts += Counts(BATCH, 0, len(wanted - modem.receive(noisy)))
             samples, seconds = samples + len(noisy), seconds + time.process_time() - began
-            if counts.errors >= ERRORS:
+            if counts.errors >= least_errors:
                 break
         points.append(Point(ebn0_db, counts))
         print(modem.name, points[-1], file=sys.stderr, flush=True)
     return points, samples / seconds
 
 
-def main(library: ctypes.CDLL, plot: Path) -> None:
+def main(library: ctypes.CDLL, plot: Path, least_errors: int) -> None:
     modems = [
         ours("qpsk", 512, (48, 33), 16, 1.5),
         ours("16qam", 180, (8, 9), 0, 5),
@@ -136,7 +138,7 @@ def main(library: ctypes.CDLL, plot: Path) -> None:
     rows = [["Receiver", "Symbols", "Eb/N0 for 1e-3", "Errors", "Msample/s"]]
     figure, (panel,) = new_figure()
     for modem, colour in zip(modems, COLOURS, strict=False):
-        points, rate = measure(modem)
+        points, rate = measure(modem, least_errors)
         found = Threshold(TARGET, *points[-2:])
         errors = "; ".join(
             f"{x.counts.errors} in {x.counts.frames:,} at {x.snr_db:g} dB" for x in points[-2:]
@@ -166,6 +168,7 @@ def main(library: ctypes.CDLL, plot: Path) -> None:
 
 if __name__ == "__main__":
     if name := ctypes.util.find_library("liquid"):
-        main(ctypes.CDLL(name), Path(sys.argv[1] if sys.argv[1:] else "build/radio_peer.png"))
+        plot = Path(sys.argv[1] if sys.argv[1:] else "build/radio_peer.png")
+        main(ctypes.CDLL(name), plot, int(sys.argv[2]) if sys.argv[2:] else 100)
     else:
         print("skipped: liquid-dsp is not installed (Debian's package is libliquid-dev)")
