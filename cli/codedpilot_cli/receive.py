@@ -1,8 +1,6 @@
 """`codedpilot receive`"""
 
-import shutil
 import sys
-import tempfile
 from collections.abc import Iterator
 from json import dumps
 from pathlib import Path
@@ -11,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 from typer import Argument, Option
 
 from . import options
+from .spool import JsonRows
 
 if TYPE_CHECKING:
     from codedpilot.recordings import Decoded
@@ -68,20 +67,18 @@ def receive(
         check_plot_replaceable(plot)
     plotted: list[Decoded] = []
     packets = passed = 0
-    # JSON waits in a file, so that it is printed whole or not at all, however long it is.
     with (
         open_capture(
             recording, loaded.symbols, sample_format=sample_format,
             offset=offset, stride=stride, count=count, swap_iq=swap_iq,
         ) as capture,
-        tempfile.TemporaryFile("w+") as spool,
+        JsonRows() as rows,
     ):  # fmt: skip
         for batch in receive_capture(loaded, capture):
             if plot and packets * loaded.symbols < _PLOTTED_SYMBOLS:
                 plotted.append(batch)
             if json:
-                spool.write(",\n    " if packets else "\n    ")
-                spool.write(",\n    ".join(map(dumps, _packets(batch))))
+                rows.extend([*map(dumps, _packets(batch))])
             else:
                 print("\n".join(map(_line, _packets(batch))))
             packets, passed = packets + len(batch.starts), passed + int(batch.crc_ok.sum())
@@ -91,11 +88,7 @@ def receive(
             print(f"warning: {warning}", file=sys.stderr)
         if json:
             counts = {"passed": passed, "failed": packets - passed, "skipped": capture.skipped}
-            head = dumps(counts | {"warnings": capture.warnings}, indent=2).removesuffix("\n}")
-            print(f'{head},\n  "packets": [', end="")
-            spool.seek(0)
-            shutil.copyfileobj(spool, sys.stdout)
-            print("\n  ]\n}")
+            rows.print(counts | {"warnings": capture.warnings}, "packets")
         else:
             skipped = f"; {capture.skipped} skipped" if capture.skipped else ""
             print(f"{passed} of {packets} packets pass their CRC{skipped}", file=sys.stderr)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import as_bits
 from ..errors import InputError, check_integer, check_number
-from ..files import open_atomically, write_atomically
+from ..files import open_atomically, open_once, write_atomically
 from ..link.file import link_to_tables
 from ..link.settings import Link
 from .containers import open_samples
@@ -71,7 +71,8 @@ def write_recording(
         sys.stdout.buffer.flush()
         return []
     if named is not None or suffix in (".npy", *_RAW):
-        _write_plain(target, chunks())
+        with open_once(target) as file:
+            file.writelines(chunks())
         return [target]
 
     digest = hashlib.sha512()
@@ -135,14 +136,3 @@ def _check_replaceable(files: list[Path]) -> None:
             raise InputError(
                 f"{existing[0]} exists and is no unedited recording of ours: name another file"
             )
-
-
-def _write_plain(path: Path, chunks: Iterator[bytes]) -> None:
-    """Such a file does not tell who made it, so one that exists must be the same already."""
-    if not path.exists():
-        with open_atomically(path) as file:
-            file.writelines(chunks)
-        return
-    with path.open("rb") as old:
-        if any(old.read(len(chunk)) != chunk for chunk in chunks) or old.read(1):
-            raise InputError(f"{path} exists and holds other samples: remove it or name another")

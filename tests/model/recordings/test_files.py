@@ -52,7 +52,7 @@ def test_plain_files(tmp_path, name):
     write_recording(LINK, MESSAGES, tmp_path / name)
     assert is_whole(tmp_path / name)
     write_recording(LINK, MESSAGES, tmp_path / name)
-    with pytest.raises(InputError, match="holds other samples"):
+    with pytest.raises(InputError, match="holds something else"):
         write_recording(LINK, MESSAGES[:-1], tmp_path / name)
     assert is_whole(tmp_path / name)
 
