@@ -46,26 +46,19 @@ BUILDS = ROOT / "build" / "fpga"
 BOARD = "ulx3s-85f"
 _RESOURCES = ("LUT4", "Registers", "RAM")
 
-#: Build parameters, and the clock if it is not the preset's.
-DECODERS: list[tuple[Parameters, float | None]] = [
-    ({"lanes": 32}, None),
-    ({"lanes": 128, "node_levels_per_cycle": 4}, 55),
-    ({"list_size": 8, "lanes": 8}, None),
-]
+DECODERS: list[Parameters] = [{"lanes": 32}, {"list_size": 8, "lanes": 8}]
 #: dshekhalev/FEC pc_3gpp on the same device: cycles, latency, MHz and LUT4.
 PEER = (3192, 5760, 65, 8038)
 
 
-def build(
-    name: str, board: str, parameters: Parameters, mhz: float | None = None
-) -> dict[str, Any]:
-    """The report of one build at the board's preset, or at a clock of `mhz`."""
+def build(name: str, board: str, parameters: Parameters) -> dict[str, Any]:
+    """The report of one build at the board's preset."""
     target = BOARDS[board]
     core = make_core(name, None, **{**target.preset(name).parameters, **parameters})
-    recipe = (rtlil.convert(core, emit_src=False), ECP5.synthesis, mhz or target.clock_mhz(core))
+    recipe = (rtlil.convert(core, emit_src=False), ECP5.synthesis, target.clock_mhz(core))
     directory = BUILDS / f"{name}-{board}-{hashlib.sha256(repr(recipe).encode()).hexdigest()[:10]}"
     if not (directory / "report.json").exists():
-        synthesize(type(core)(core.build), target, directory, mhz)
+        synthesize(type(core)(core.build), target, directory)
     report = json.loads((directory / "report.json").read_text())
     print(name, board, parameters, report["fmax_mhz"], report["lut4"], file=sys.stderr)
     return report
@@ -103,9 +96,9 @@ def resources(report: dict[str, Any]) -> list[str]:
 
 def decoders(workers: Workers) -> Rows:
     yield ["List", "Lanes", "Cycles", "Latency", "Clock", "MHz", "Frames/s", *_RESOURCES]
-    reports = workers.map(build, [("decoder", BOARD, *choice) for choice in DECODERS])
+    reports = workers.map(build, [("decoder", BOARD, chosen) for chosen in DECODERS])
     figure, (panel,) = new_figure()
-    for (parameters, _), report in zip(DECODERS, reports, strict=True):
+    for parameters, report in zip(DECODERS, reports, strict=True):
         timing = time_decoder(parameters)
         assert timing.cycles_per_frame
         rate = report["clock_mhz"] * 1e6 / timing.cycles_per_frame
@@ -144,7 +137,7 @@ def time_search(parameters: Parameters, order: int) -> int:
 
 def nr_decoders(workers: Workers) -> Rows:
     yield ["List", "Cycles, levels up", "Levels down", "Clock", "MHz", "µs", *_RESOURCES]
-    builds = [{"list_size": 8}, {"list_size": 1}]
+    builds = [{"list_size": 8}]
     reports = workers.map(build, [("nr-decoder", BOARD, chosen) for chosen in builds])
     for chosen, report in zip(builds, reports, strict=True):
         cycles = [time_search(chosen, order) for order in (1, -1)]
