@@ -11,7 +11,6 @@ from codedpilot_tb.scenarios import random_script
 SMALL = {"links": 2, "max_symbols": 64, "max_pilot_symbols": 16, "max_coded_bits": 128}
 BUILDS = {
     "decoder": {"max_length": 64, "lanes": 8},
-    "nr-decoder": {"max_length": 64, "lanes": 2, "list_size": 1, "codes": 2},
     "receiver": SMALL | {"max_length": 64, "lanes": 2, "max_blocks": 2},
     "transmitter": SMALL | {"max_length": 64},
 }

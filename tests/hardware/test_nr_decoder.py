@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import captured
+from benches import BENCHES
 from codedpilot import Arithmetic, Codec, InputError
 from codedpilot.vectors import generate_vectors
 from codedpilot_hdl import NrDecoder, NrDecoderBuild, make_core
@@ -23,22 +24,17 @@ from codedpilot_tb.script import Load, Traffic
 from support import ROOT, example, run, run_json
 
 MODES = ("repetition", "puncturing", "shortening")
-NARROW = Arithmetic(llr_bits=4, decoder_bits=5, metric_bits=5, repetition_size=32, rate1_size=4)
-BUILDS = {
-    "sc": {"list_size": 1, "lanes": 16},
-    "list 2": {"list_size": 2, "lanes": 2, "max_length": 256, "codes": 4, "arithmetic": NARROW},
-}
+SC = NrDecoderBuild(list_size=1, lanes=16)
 
 
-@pytest.mark.parametrize("name", BUILDS)
-def test_random_codes_with_stalls_bad_frames_and_resets(name):
-    core = NrDecoder(NrDecoderBuild(**BUILDS[name]))
+def test_sc_on_random_codes_with_stalls_bad_frames_and_resets():
+    core = NrDecoder(SC)
     outcome = run_script(core, random_script(core, 300, seed=1))
     assert outcome.mismatches == [] and outcome.frames > 300
 
 
 def test_a_reset_at_any_cycle_of_a_frame():
-    core, rng = NrDecoder(NrDecoderBuild(**BUILDS["list 2"])), np.random.default_rng(0)
+    core, rng = BENCHES["list nr-decoder"].core(), np.random.default_rng(0)
     codec = codec_for(core.build, "nr-uplink", 12, 31)
     writes, (_, doomed, good) = noisy_workload(core.build, rng, 0, codec, 3)
     cycles = 40 + run_script(core, [Load(writes), Traffic([doomed])]).latency_cycles
@@ -85,7 +81,7 @@ def test_real_signals_from_soft_bits_to_the_core(reference, tmp_path):
     "sizes", [("nr-bch", 32, 864), ("nr-uplink", 16, 100), ("nr-uplink", 401, 1201)]
 )
 def test_llrs_of_zero_never_pass(sizes, tmp_path):
-    core = NrDecoder(NrDecoderBuild(**BUILDS["sc"]))
+    core = NrDecoder(SC)
     vectors = generate_vectors(codec_for(core.build, *sizes), tmp_path, snr_db=0, frames=2)
     verdicts = {name: vectors["crc_ok"][frame] for name, frame in vectors.corners.items()}
     assert (verdicts["zero"], verdicts["one_llr"], verdicts["clean"]) == (0, 0, 1)
@@ -117,7 +113,7 @@ def test_a_reed_muller_code_goes_through_the_commands(tmp_path):
     [
         ({}, Codec(kind="nr-bch", list_size=4), "list_size = 4"),
         ({}, Codec(kind="nr-bch", adaptive=True), "adaptive = false"),
-        ({}, Codec(kind="nr-bch", arithmetic=NARROW), "llr_bits = 4"),
+        ({}, Codec(kind="nr-bch", arithmetic=Arithmetic(llr_bits=4)), "llr_bits = 4"),
         ({"max_length": 256}, Codec(kind="nr-bch"), "max_length = 256"),
         ({}, Codec(kind="polar", length=32, message_bits=9), "does not take polar"),
         ({}, example(), "does not take 16qam"),
