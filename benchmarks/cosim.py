@@ -14,7 +14,7 @@ from codedpilot.markdown import markdown_table
 from codedpilot.nr.construction import matching_mode
 from codedpilot_hdl import NrDecoder, make_core
 from codedpilot_hdl.exchange import Workload
-from codedpilot_hdl.link.core import LinkCore
+from codedpilot_hdl.link.core import PacketCore
 from codedpilot_hdl.nr_decoder import workloads as nr_workloads
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
@@ -35,7 +35,7 @@ RUNS: dict[str, tuple[str, dict[str, int], int]] = {
 }
 
 
-def draw_links(seen: Counter, core: LinkCore, rng: np.random.Generator) -> Workload:
+def draw_links(seen: Counter, core: PacketCore, rng: np.random.Generator) -> Workload:
     links = core.random_links(rng)
     for drawn in links:
         code = drawn.data_code
@@ -59,7 +59,7 @@ def run(name: str) -> list[str]:
     kind, parameters, frames = RUNS[name]
     core, seen = make_core(kind, None, **parameters), Counter[str]()
     draw = None
-    if isinstance(core, LinkCore):
+    if isinstance(core, PacketCore):
         draw = functools.partial(draw_links, seen, core)
     elif isinstance(core, NrDecoder):
         draw = functools.partial(draw_codes, seen, core)

@@ -14,8 +14,110 @@
 /* Read. How many of them failed a CRC that the core checks, modulo 2^32. */
 #define CODEDPILOT_FAILED (0x0000Cu)
 
-/* Read. The build's parameters, or 0 where the core has none: sample_bits, headroom_bits, cordic_iterations, cordic_guard_bits, angle_bits, estimate_bits, llr_bits, llr_range, decoder_bits, rate1_size, repetition_size, parity_size, metric_bits, rate1_splits, parity_splits, list_size, adaptive, lanes, max_length, llrs_per_beat, codes, node_levels_per_cycle, links, max_symbols, max_blocks, max_pilot_symbols, max_coded_bits, max_bits_per_symbol, refined, in_band. */
+/* Read. Bursts that were found or dropped, modulo 2^32. */
+#define CODEDPILOT_DETECTED (0x00010u)
+
+/* Read. Bursts whose message was put out, modulo 2^32. */
+#define CODEDPILOT_PASSED (0x00014u)
+
+/* Read. Peaks that there was no time to search, modulo 2^32. */
+#define CODEDPILOT_DROPPED (0x00018u)
+
+/* Read. Bursts that failed with tries left, for want of time, modulo 2^32. */
+#define CODEDPILOT_CUT_SHORT (0x0001Cu)
+
+/* Read. Bursts that have gone through the channel, modulo 2^32. */
+#define CODEDPILOT_SENT (0x00020u)
+
+/* Read. The build's parameters, or 0 where the core has none: sample_bits, headroom_bits, cordic_iterations, cordic_guard_bits, angle_bits, estimate_bits, llr_bits, llr_range, decoder_bits, rate1_size, repetition_size, parity_size, metric_bits, rate1_splits, parity_splits, list_size, adaptive, lanes, max_length, llrs_per_beat, codes, node_levels_per_cycle, links, max_symbols, max_blocks, max_pilot_symbols, max_coded_bits, max_bits_per_symbol, refined, in_band, filter_lanes, search_lanes, converter_bits, converter_clock. */
 #define CODEDPILOT_BUILD(word) (0x00100u + 0x4u * (word))
+
+/* Write. 1 is real time: the receiver drops what it cannot serve, and the transmitter gives zeros between bursts. 2 is patient: the receiver stalls its input instead, and the transmitter gives bursts alone. 0 stops the receiver. Any write starts its stream anew. */
+#define CODEDPILOT_RADIO_MODE (0x01000u)
+
+/* Write. The slot that holds the link. */
+#define CODEDPILOT_RADIO_SLOT (0x01004u)
+
+/* Write. Samples for each symbol. */
+#define CODEDPILOT_RADIO_SAMPLES (0x01008u)
+
+/* Write. log2 of the DC estimate's time constant in samples, less 13. */
+#define CODEDPILOT_RADIO_DC_SHIFT (0x0100Cu)
+
+/* Write. The matched filter's taps for each phase, less one. */
+#define CODEDPILOT_RADIO_TAPS (0x01010u)
+
+/* Write. A burst's symbols. */
+#define CODEDPILOT_RADIO_LENGTH (0x01014u)
+
+/* Write. The symbols on each side of it that must be quiet. */
+#define CODEDPILOT_RADIO_GUARD (0x01018u)
+
+/* Write. 2^16 times the most energy of a guard, over the burst's. */
+#define CODEDPILOT_RADIO_QUIET (0x0101Cu)
+
+/* Write. The symbols for which the detector waits for a better peak. */
+#define CODEDPILOT_RADIO_HOLD (0x01020u)
+
+/* Write. The symbols by which the start is searched either way. */
+#define CODEDPILOT_RADIO_REACH (0x01024u)
+
+/* Write. 2^12 (7 - log2 of a burst's energy at unit power). */
+#define CODEDPILOT_RADIO_LEVEL_OFFSET (0x01028u)
+
+/* Write. The words of RADIO_RANKING, less one. */
+#define CODEDPILOT_RADIO_RANKING_STEPS (0x0102Cu)
+
+/* Write. The highest frequency that is searched, in bins. */
+#define CODEDPILOT_RADIO_LAST_BIN (0x01030u)
+
+/* Write. log2 of a bin in symbol rates, plus 16. */
+#define CODEDPILOT_RADIO_BIN_SHIFT (0x01034u)
+
+/* Write. 2^24 times the step from the best try's frequency to two more. */
+#define CODEDPILOT_RADIO_NUDGE (0x01038u)
+
+/* Write. The least likeness that is decoded, in 64ths of a nat. */
+#define CODEDPILOT_RADIO_LIKENESS (0x0103Cu)
+
+/* Write. The sync symbols before the packet. */
+#define CODEDPILOT_RADIO_HEAD (0x01040u)
+
+/* Write. The packet's symbols, less one. */
+#define CODEDPILOT_RADIO_PACKET (0x01044u)
+
+/* Write. The symbols from a burst's first sample to its peak, at a start of 0. */
+#define CODEDPILOT_RADIO_LAG (0x01048u)
+
+/* Write. The bits that a packet must gain over noise. */
+#define CODEDPILOT_RADIO_OVER_NOISE (0x0104Cu)
+
+/* Write. The same over the nearest points; 0 or below. */
+#define CODEDPILOT_RADIO_OVER_UNCODED (0x01050u)
+
+/* Write. 16 times the samples before each burst. */
+#define CODEDPILOT_CHANNEL_DELAY (0x01100u)
+
+/* Write. The samples after each. */
+#define CODEDPILOT_CHANNEL_GAP (0x01104u)
+
+/* Write. 2^24 times the offset, in sample rates. */
+#define CODEDPILOT_CHANNEL_TURN (0x01108u)
+
+/* Write. 64 times the factor of a sum of four bytes. */
+#define CODEDPILOT_CHANNEL_NOISE (0x0110Cu)
+
+/* Write. Word 256p + k: tap k of phase p, from the oldest sample. */
+#define CODEDPILOT_RADIO_FILTER(word) (0x02000u + 0x4u * (word))
+
+/* Write. Word 64 kind + ring: presence, and above it weight. */
+#define CODEDPILOT_RADIO_EVIDENCE(word) (0x03000u + 0x4u * (word))
+
+/* Write. The nats of each ring for noise. */
+#define CODEDPILOT_RADIO_SPREAD(word) (0x03400u + 0x4u * (word))
+
+/* Write. What the rings of each block should add up to. */
+#define CODEDPILOT_RADIO_RING_SUMS(word) (0x03500u + 0x4u * (word))
 
 /* Write. N, a power of two from 4 up; 0 empties the slot. */
 #define CODEDPILOT_CODE_LENGTH(slot) (0x10000u + 0x100u * (slot))
@@ -125,11 +227,23 @@
 /* Write. pilot_symbols / a^2. Refined builds only. */
 #define CODEDPILOT_LINK_PILOT_ENERGY(slot) (0x2005Cu + 0x100u * (slot))
 
+/* Write. Samples for each symbol, less one. */
+#define CODEDPILOT_LINK_SAMPLES(slot) (0x20060u + 0x100u * (slot))
+
+/* Write. The pulse's length in symbols, less one. */
+#define CODEDPILOT_LINK_PULSE_SYMBOLS(slot) (0x20064u + 0x100u * (slot))
+
+/* Write. Sync symbols in all. */
+#define CODEDPILOT_LINK_SYNC_SYMBOLS(slot) (0x20068u + 0x100u * (slot))
+
 /* Write. Bits 9 to 0 of word w: the codeword bit that is sent w-th. Bit 10 inverts it. */
 #define CODEDPILOT_PILOT_POSITIONS(slot, word) (0x30000u + 0x400u * (slot) + 0x4u * (word))
 
 /* Write. Word w: the index in u of information bit w. The rotation bits count. */
 #define CODEDPILOT_PILOT_INDICES(slot, word) (0x34000u + 0x400u * (slot) + 0x4u * (word))
+
+/* Write. Word 32r + k: 2^13 times the pulse, k symbols and r samples along. */
+#define CODEDPILOT_PULSE(slot, word) (0x38000u + 0x400u * (slot) + 0x4u * (word))
 
 /* Write. Word w: the index in u of information bit w. */
 #define CODEDPILOT_DATA_INDICES(slot, word) (0x40000u + 0x1000u * (slot) + 0x4u * (word))
@@ -139,6 +253,15 @@
 
 /* Write. Word w: which of the bits that are not frozen is payload bit w. */
 #define CODEDPILOT_NR_ORDER(slot, word) (0x60000u + 0x400u * (slot) + 0x4u * (word))
+
+/* Write. For each symbol about a peak: bit 0 counts it in its block's mean; bit 1 ends the block. */
+#define CODEDPILOT_RADIO_BLOCK_MARKS(word) (0x60000u + 0x4u * (word))
+
+/* Write. The walk for each start. Bits 12 to 0: a position; 14, 13: its kind; 16, 15: its quadrant; 17 ends a sum; 18 subtracts. */
+#define CODEDPILOT_RADIO_RANKING(word) (0x68000u + 0x4u * (word))
+
+/* Write. The walk for each frequency. Bits 12 to 0: a position; 14, 13: its kind; 16, 15: its quadrant; 17 ends a sum. */
+#define CODEDPILOT_RADIO_LINES(word) (0x70000u + 0x4u * (word))
 
 /* Write. Bits 9 to 0 of word w: the codeword bit that is sent w-th. Bit 10 inverts it. */
 #define CODEDPILOT_DATA_POSITIONS(slot, word) (0x80000u + 0x8000u * (slot) + 0x4u * (word))

@@ -22,8 +22,8 @@ LAYERS = {
         recordings stages vectors design wordlengths figures
     """,
     "hdl/codedpilot_hdl": """
-        parts exchange bus core examples link decoder nr_decoder receiver transmitter registry
-        board host flow export boards
+        parts exchange bus core examples link decoder nr_decoder receiver transmitter radio
+        radio_receiver radio_transmitter loopback registry board host flow export boards
     """,
     "testbenches/codedpilot_tb": "",
     "cli/codedpilot_cli": "",

@@ -35,8 +35,7 @@ def cosim(
     """Replay a vector set against our core, or your own, under cocotb. Exit 1 on a mismatch."""
     from codedpilot import InputError
     from codedpilot.vectors import load_vectors
-    from codedpilot_hdl import make_core
-    from codedpilot_hdl.registry import CORES, core_of_stage, default_core
+    from codedpilot_hdl.registry import CORES, core_class, core_for, core_of_stage, default_core
     from codedpilot_tb import Rtl, cosimulate
     from codedpilot_tb.cosim import stage_workload
     from codedpilot_tb.rtl import module_header
@@ -51,7 +50,9 @@ def cosim(
         core, stage = stage, None
     vectors = load_vectors(directory)
     core = core or (core_of_stage(stage) if stage else default_core(vectors.settings))
-    design = make_core(core, vectors.settings, **build_parameters(lanes, parameters))
+    if stage not in core_class(core).stages:  # a packet's stages are those of the plain cores
+        core = core_for(core, vectors.settings)
+    design = core_class(core).made_for(vectors.settings, build_parameters(lanes, parameters))
     if ports:
         part = stage_workload(design, stage, vectors)[0] if stage else design
         header = module_header(part, top or f"my_{stage or core}".replace("-", "_"))

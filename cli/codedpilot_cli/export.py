@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from . import options
-from .output import print_json, status, warn_of_radio
+from .output import print_json, status
 
 
 def export(
@@ -23,6 +23,7 @@ def export(
     lanes: options.Lanes = None,
     parameters: options.Parameters = None,
     clock_mhz: Annotated[float, Option(help="For the clock constraint.")] = 100,
+    converter_mhz: Annotated[float, Option(help="The same, with --set converter_clock=1.")] = 30.72,
     json: options.Json = False,
 ) -> None:
     """Write a core as Verilog, with its FuseSoC file, tables, C header and a plain bench."""
@@ -38,12 +39,18 @@ def export(
         raise InputError("a vector set has its own link: give --link or --vectors, not both")
     golden = load_vectors(vectors) if vectors else None
     loaded = golden.settings if golden else load_settings(link) if link else None
-    warn_of_radio(loaded)
     core = core or default_core(loaded)
     design = make_core(core, loaded, **build_parameters(lanes, parameters))
     with status("exporting"):
-        files = export_core(design, output, golden or loaded, name=name, clock_mhz=clock_mhz)
+        files = export_core(
+            design,
+            output,
+            golden or loaded,
+            name=name,
+            clock_mhz=clock_mhz,
+            converter_mhz=converter_mhz,
+        )
     if json:
-        print_json({"core": core, "directory": str(output), "files": files})
+        print_json({"core": design.name, "directory": str(output), "files": files})
     else:
         print(f"{output}: {', '.join(files)}")

@@ -16,13 +16,6 @@ if TYPE_CHECKING:
     from codedpilot_hdl.exchange import Outcome
 
 
-def warn_of_radio(settings: object) -> None:
-    """For commands that put a link into a core."""
-    if getattr(settings, "radio", None):
-        takes = "they take and give a packet alone, at one sample for each symbol"
-        print(f"warning: the cores have no radio front end: {takes}", file=sys.stderr)
-
-
 def print_json(record: Any) -> None:
     print(json.dumps(record, indent=2))
 
@@ -61,13 +54,22 @@ def print_outcome(core: str, outcome: "Outcome", as_json: bool, **more: object) 
         if has_users_layout(trace):
             print(f"warning: {layout} is not a layout of ours, and is kept", file=sys.stderr)
     if as_json:
-        record = {key: value for key, value in asdict(outcome).items() if key != "answers"}
+        record = {
+            key: value
+            for key, value in asdict(outcome).items()
+            if key not in ("answers", "statuses")
+        }
         print_json({"core": core, "passed": not outcome.mismatches, **record, **more})
     else:
         for mismatch in outcome.mismatches:
             print(f"mismatch: {mismatch}")
         verdict = "FAILED" if outcome.mismatches else "all match bit for bit"
         print(f"{core}: {outcome.frames} frames compared, {verdict}")
+        if outcome.counters:
+            print(
+                "counters:",
+                ", ".join(f"{n} {name.lower()}" for name, n in outcome.counters.items()),
+            )
         print(*(f"{name}: {value}\n" for name, value in more.items() if value), sep="", end="")
     if outcome.mismatches:
         raise Exit(1)

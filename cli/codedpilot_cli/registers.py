@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from . import options
-from .output import print_json, warn_of_radio
+from .output import print_json
 
 
 def registers(
@@ -37,7 +37,6 @@ def registers(
         raise InputError("--header prints the map as C: leave out FILE and --json")
     if link:
         loaded = load_settings(link)
-        warn_of_radio(loaded)
         core = core or ("receiver" if isinstance(loaded, Link) else default_core(loaded))
         writes = make_core(core, loaded, **build_parameters(None, parameters)).load(slot, loaded)
         if json:

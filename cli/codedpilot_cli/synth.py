@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from . import options
-from .output import print_json, status, warn_of_radio
+from .output import print_json, status
 
 
 def synth(
@@ -39,13 +39,12 @@ def synth(
     from codedpilot import load_settings
     from codedpilot_hdl import make_core
     from codedpilot_hdl.boards import count_xilinx, find_board, synthesize
-    from codedpilot_hdl.registry import default_core
+    from codedpilot_hdl.registry import core_for, default_core
 
     from .parsing import build_parameters
 
     loaded = load_settings(link) if link else None
-    warn_of_radio(loaded)
-    core = core or default_core(loaded)
+    core = core_for(core or default_core(loaded), loaded)
     target = None if board == "xc7" else find_board(board)
     chosen = {
         **(target.preset(core).parameters if target else {}),

@@ -10,7 +10,10 @@ if TYPE_CHECKING:
     from .bus.axi import AxiTop
     from .decoder import Decoder, DecoderBuild
     from .flow.verilog import to_verilog
+    from .loopback import LoopbackBuild, LoopbackCore
     from .nr_decoder import NrDecoder, NrDecoderBuild
+    from .radio_receiver import RadioReceiverBuild, RadioReceiverCore
+    from .radio_transmitter import RadioTransmitterBuild, RadioTransmitterCore
     from .receiver import ReceiverBuild, ReceiverCore
     from .registry import make_core
     from .transmitter import TransmitterBuild, TransmitterCore
@@ -19,8 +22,14 @@ __all__ = [
     "AxiTop",
     "Decoder",
     "DecoderBuild",
+    "LoopbackBuild",
+    "LoopbackCore",
     "NrDecoder",
     "NrDecoderBuild",
+    "RadioReceiverBuild",
+    "RadioReceiverCore",
+    "RadioTransmitterBuild",
+    "RadioTransmitterCore",
     "ReceiverBuild",
     "ReceiverCore",
     "TransmitterBuild",

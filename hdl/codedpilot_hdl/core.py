@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Generic, Self, TypeVar
 
 import numpy as np
-from amaranth import Module
+from amaranth import Module, Signal
 from amaranth.lib import stream
 
 from codedpilot import Arithmetic, InputError
@@ -88,9 +88,18 @@ class Core(Block, ABC, Generic[B]):
     instances: ClassVar[Sequence[str]]
     #: A frame that lacks its `last` ends at its proper length. Else it runs on to the next `last`.
     ends_frames_by_count: ClassVar[bool] = False
+    #: The core whose name asks for this one, given a link with `[radio]`.
+    stands_for: ClassVar[str | None] = None
+    #: Those of its registers that count its `events`.
+    counters: ClassVar[Sequence[Register]] = ()
+    #: If a frame may go unanswered, the one of them that counts the frames it has done with.
+    progress: ClassVar[Register | None] = None
+    #: A bench can wait for a core, and a converter cannot. These writes go from one to the other.
+    real_time_writes: ClassVar[Sequence[Write]] = ()
 
     def __init__(self, build: B) -> None:
         self.build = build
+        self.events = {counter: Signal(2, name=counter.name.lower()) for counter in self.counters}
         super().__init__(*self.streams())
 
     # The gateware.
@@ -106,7 +115,7 @@ class Core(Block, ABC, Generic[B]):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         failed = self.connect(m, Tables(m, self.bus, self.slots))
-        serve_common(m, self, self.identity_word(), self.build.words(), failed)
+        serve_common(m, self, self.identity_word(), self.build.words(), failed, self.events)
         return m
 
     def outside(self) -> Block:

@@ -93,6 +93,10 @@ class Exchange:
     #: The `tkeep` of the last beat in, and of the last beat out. All other beats are whole.
     last_keep: int | None = None
     answer_keep: int | None = None
+    #: It is a piece of a stream: its answer depends on all that has gone in since a reset.
+    from_reset: bool = False
+    #: A piece of a stream may have no answer, as it may have no beats.
+    answered: bool = True
 
     @property
     def first_user(self) -> int:
@@ -120,13 +124,13 @@ class Exchange:
         kept = [beat % (1 << beat_bits) for beat in beats]
         if self.answer_keep is not None and kept:
             kept[-1] &= byte_mask(self.answer_keep)
-        data = sum(beat << i * beat_bits for i, beat in enumerate(kept))
+        status_bits = sum(words.total_bits for words in status)
         return (
-            self._first_difference([Words("beats", (count,), 32)], len(beats), cycles[-1:], 32)
+            self._first_difference([Words("beats", (count,), 32)], [len(beats)], cycles[-1:], 32)
             or self._first_difference(
-                [*self.data, Words("padding", (0,) * spare, 1)], data, cycles, beat_bits
+                [*self.data, Words("padding", (0,) * spare, 1)], kept, cycles, beat_bits
             )
-            or self._first_difference(status, user, cycles[-1:], 1)
+            or self._first_difference(status, [user], cycles[-1:], status_bits)
         )
 
     def unanswered(self, bits_received: int = 0) -> Mismatch:
@@ -141,13 +145,15 @@ class Exchange:
         return Mismatch(self.frame, "beats", 0, 1, None)
 
     def _first_difference(
-        self, expected: Sequence[Words], packed: int, cycles: Sequence[int], beat_bits: int
+        self, expected: Sequence[Words], beats: Sequence[int], cycles: Sequence[int], beat_bits: int
     ) -> Mismatch | None:
+        digits = "".join(f"{beat:0{beat_bits}b}" for beat in reversed(beats))
         position = 0
         for words in expected:
-            mask, sign = (1 << words.bits) - 1, words.signed << words.bits >> 1
+            sign = words.signed << words.bits >> 1
             for i, value in enumerate(words.values if words.stage != IGNORED else ()):
-                actual = (packed >> position + i * words.bits & mask ^ sign) - sign
+                end = len(digits) - position - i * words.bits
+                actual = (int(digits[end - words.bits : end], 2) ^ sign) - sign
                 if actual != value:
                     beat = min((position + i * words.bits) // beat_bits, len(cycles) - 1)
                     cycle = cycles[beat] if cycles else None
@@ -184,5 +190,9 @@ class Outcome:
     mismatches: list[Mismatch] = field(default_factory=list)
     cycles_per_frame: float | None = None
     latency_cycles: int | None = None
-    #: The data beats of each answer to unchecked traffic.
+    #: The data beats of each answer from a board, or to unchecked traffic.
     answers: list[list[int]] = field(default_factory=list)
+    #: ... and the `user` of its last.
+    statuses: list[int] = field(default_factory=list)
+    #: By name, the registers that were read without an expected value.
+    counters: dict[str, int] = field(default_factory=dict)

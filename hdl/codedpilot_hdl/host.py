@@ -1,6 +1,8 @@
 """Replaying golden vectors on a board, through the UART bridge."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from codedpilot import InputError, ToolError
@@ -9,8 +11,9 @@ from codedpilot.vectors import VectorSet
 
 from .board.top import check_baud
 from .bus.bridge import BAUD, Tag, byte_count
-from .bus.common import BUILD, BUILD_WORDS, IDENTITY
-from .exchange import Exchange, Mismatch, Outcome, Write
+from .bus.common import BUILD, BUILD_WORDS, FAILED, FRAMES, IDENTITY, REFUSED
+from .bus.registers import Register
+from .exchange import Exchange, Outcome, Workload, Write
 from .registry import core_from_registers
 
 if TYPE_CHECKING:
@@ -51,25 +54,58 @@ class BoardHost:
             bytes([Tag.WRITE]) + word.to_bytes(4, "little") + address.to_bytes(3, "little")
         )
 
-    def exchange(self, exchange: Exchange) -> Mismatch | None:
-        sent, answer = self.core.i.payload, self.core.o.payload
+    def play(self, workload: Workload, advance: Callable[[], None] = lambda: None) -> Outcome:
+        """Load the tables, send each frame and compare its answer, and read the counters."""
+        outcome, sent = Outcome(), 0
+        for write in workload.writes:
+            self.write(write)
+        for exchange in workload.exchanges:
+            sent += bool(exchange.beats)
+            self._send(exchange)
+            if exchange.answered:
+                outcome.frames += 1
+                try:
+                    self._receive(exchange, outcome)
+                except Silence:
+                    outcome.mismatches.append(exchange.unanswered())
+                    return outcome
+            elif self.core.progress:
+                self._await_progress(self.core.progress, sent)
+            advance()
+        counters = (FRAMES, REFUSED, FAILED, *self.core.counters)
+        outcome.counters = {counter.name: self.read(counter.address()) for counter in counters}
+        return outcome
+
+    def _send(self, exchange: Exchange) -> None:
+        sent, count = self.core.i.payload, len(exchange.beats)
         user = exchange.first_user.to_bytes(byte_count(sent.user), "little")
-        tags = [Tag.BEAT] * (len(exchange.beats) - 1) + [Tag.LAST_BEAT]
         self._line.write(
             b"".join(
-                bytes([tag]) + user + beat.to_bytes(byte_count(sent.data), "little")
-                for tag, beat in zip(tags, exchange.beats, strict=True)
+                bytes([Tag.BEAT if number < count else Tag.LAST_BEAT])
+                + user
+                + beat.to_bytes(byte_count(sent.data), "little")
+                for number, beat in enumerate(exchange.beats, start=1)
             )
         )
         self._line.flush()  # on a slow line, the time for sending must not count as silence
+
+    def _receive(self, exchange: Exchange, outcome: Outcome) -> None:
+        answer = self.core.o.payload
         beats, tag, size = [], Tag.BEAT, byte_count(answer.data)
-        try:
-            while tag == Tag.BEAT:
-                tag = self._tag(Tag.BEAT, Tag.LAST_BEAT)
-                beats.append(self._number(size))
-            return exchange.compare(beats, 8 * size, self._number(byte_count(answer.user)))
-        except Silence:
-            return exchange.unanswered()
+        while tag == Tag.BEAT:
+            tag = self._tag(Tag.BEAT, Tag.LAST_BEAT)
+            beats.append(self._number(size))
+        outcome.answers.append(beats)
+        outcome.statuses.append(status := self._number(byte_count(answer.user)))
+        if mismatch := exchange.compare(beats, 8 * size, status):
+            outcome.mismatches.append(mismatch)
+
+    def _await_progress(self, counter: Register, frames: int) -> None:
+        """The line has no flow control, so a frame without an answer is waited for by its count."""
+        deadline = time.monotonic() + self._line.timeout
+        while self.read(counter.address()) < frames:
+            if time.monotonic() > deadline:
+                raise Silence(f"the board's {counter.name} has stopped short of {frames}")
 
     def _tag(self, *expected: Tag) -> Tag:
         byte = self._number(1)
@@ -90,14 +126,8 @@ class BoardHost:
         return int.from_bytes(raw, "little")
 
 
-def replay_on_board(
-    port: str,
-    vectors: VectorSet,
-    timeout_s: float = 5,
-    advance: Callable[[], None] = lambda: None,
-    baud: int = BAUD,
-) -> tuple[str, Outcome]:
-    """The name of the core that is on the board, and how it did."""
+@contextmanager
+def open_board(port: str, timeout_s: float = 5, baud: int = BAUD) -> Iterator[BoardHost]:
     check_baud(baud)
     require_extra("fpga", "serial")
     import serial
@@ -106,17 +136,17 @@ def replay_on_board(
         line = serial.Serial(port, baud, timeout=timeout_s)
     except (serial.SerialException, ValueError) as error:
         raise InputError(f"cannot open the serial port {port}: {error}") from None
-    outcome = Outcome()
     with line:
-        host = BoardHost(line)
-        workload = host.core.golden(vectors)
-        for write in workload.writes:
-            host.write(write)
-        for exchange in workload.exchanges:
-            outcome.frames += 1
-            if mismatch := host.exchange(exchange):
-                outcome.mismatches.append(mismatch)
-                if mismatch.actual is None:
-                    break
-            advance()
-    return host.core.name, outcome
+        yield BoardHost(line)
+
+
+def replay_on_board(
+    port: str,
+    vectors: VectorSet,
+    timeout_s: float = 5,
+    advance: Callable[[], None] = lambda: None,
+    baud: int = BAUD,
+) -> tuple[str, Outcome]:
+    """The name of the core that is on the board, and how it did."""
+    with open_board(port, timeout_s, baud) as host:
+        return host.core.name, host.play(host.core.golden(vectors), advance)

@@ -18,6 +18,9 @@ CORES = {
     "decoder": ("decoder", "Decoder"),
     "receiver": ("receiver", "ReceiverCore"),
     "transmitter": ("transmitter", "TransmitterCore"),
+    "radio-receiver": ("radio_receiver", "RadioReceiverCore"),
+    "radio-transmitter": ("radio_transmitter", "RadioTransmitterCore"),
+    "loopback": ("loopback", "LoopbackCore"),
 }
 
 
@@ -33,9 +36,18 @@ def core_classes() -> "Iterator[type[Core]]":
     return map(core_class, CORES)
 
 
+def core_for(name: str, settings: "Settings | None") -> str:
+    """The name itself, or for a link with `[radio]` that of the core which stands for it."""
+    cores = core_classes() if getattr(settings, "radio", None) else ()
+    return next((core.name for core in cores if core.stands_for == name), name)
+
+
 def make_core(name: str, link: "Settings | None" = None, **parameters: int) -> "Core":
-    """A core with the given build parameters, and the arithmetic and list of a link or a code."""
-    return core_class(name).made_for(link, parameters)
+    """A core with the given build parameters, and the arithmetic and list of a link or a code.
+
+    For a link with `[radio]`, the receiver and the transmitter have their front ends.
+    """
+    return core_class(core_for(name, link)).made_for(link, parameters)
 
 
 def default_core(settings: "Settings | None") -> str:

@@ -17,9 +17,9 @@ from cocotb.triggers import RisingEdge, Timer
 from codedpilot import InputError, ToolError
 from codedpilot_hdl.exchange import Mismatch, Outcome, Write
 
-from .harness import CONTROLS, PERIOD_NS
+from .harness import CONTROLS, PERIOD_NS, RATE_UNIT
 from .scoreboard import REGISTERS, UNCHECKED, Scoreboard, Verdict
-from .script import Action, Check, Job, Load, Traffic
+from .script import Action, Check, Count, Job, Load, Traffic
 from .stimulus import Access, access_words, beat_words
 
 _RESET_CYCLES = 6
@@ -42,6 +42,8 @@ class Bench:
         return round(get_sim_time("ns")) // PERIOD_NS
 
     async def play(self, script: Sequence[Action]) -> None:
+        idles = any(isinstance(action, Traffic) and action.sink_pace for action in script)
+        self.controls["skips_idle"].value = idles
         await self.reset(_RESET_CYCLES)
         for action in script:
             match action:
@@ -49,6 +51,10 @@ class Bench:
                     self.write(writes, refused)
                 case Check(address, expected):
                     self.access([Access(address, expected, expected is None, is_write=False)])
+                case Count(registers):
+                    self.access(
+                        [Access(x.address(), None, False, False, x.name) for x in registers]
+                    )
                 case Traffic():
                     await self.exchange(action)
             await self.await_replies()
@@ -59,14 +65,14 @@ class Bench:
         watch = max(_SHORTEST_WATCH, 2 * self.board.longest_wait)
         await self.until(lambda: False, watch)
         frames = [action.exchanges for action in script if isinstance(action, Traffic)]
-        if frames and frames[-1]:
+        if frames and any(exchange.beats for exchange in frames[-1][:2]):
             self.send(Traffic(frames[-1][:2], sink_pause=1, unchecked=True))
             await self.until(lambda: self.controls["stalled"].value == 1, watch)
             await self.reset(_RESET_CYCLES)
             await self.until(lambda: False, watch)
 
     async def exchange(self, traffic: Traffic) -> None:
-        if traffic.exchanges:
+        if any(exchange.beats for exchange in traffic.exchanges):
             self.send(traffic)
         if traffic.reset_after is not None:
             await self.wait(traffic.reset_after)
@@ -90,7 +96,7 @@ class Bench:
             board.add(
                 replace(owed.unanswered(len(board.beats) * board.beat_bits), cycle=silent), True
             )
-        await self.await_drained(patience)
+        await self.await_drained(patience + 500 * sum(len(x.beats) for x in traffic.exchanges[-1:]))
         first = board.outcome.latency_cycles is None
         if first and board.ends and not (traffic.source_pause or traffic.sink_pause):
             board.time()
@@ -107,9 +113,10 @@ class Bench:
             rule = "more answers came than beats were sent"
             board.add(board.violation("m_axis_tvalid", 0, 1, rule), final=True)
         board.outcome.answers += board.answers
+        board.outcome.statuses += board.statuses
         if board.beats:
             board.add(board.violation("m_axis_tlast", 1, 0, "it is missing"), final=True)
-        if missing := max(len(traffic.exchanges) - len(board.answers), 0):
+        if missing := max(sum(one.answered for one in traffic.exchanges) - len(board.answers), 0):
             board.add(Mismatch(UNCHECKED, "unanswered", 0, 0, missing, self.cycle), final=True)
 
     async def await_drained(self, patience: int) -> None:
@@ -152,13 +159,16 @@ class Bench:
                 self.board.note(line)
         return True
 
-    def pause(self, source: float, sink: float) -> None:
+    def pause(self, source: float, sink: float, paces: tuple[float, float] = (0, 0)) -> None:
+        for side, pace in zip(("source", "sink"), paces, strict=True):
+            self.controls[f"{side}_rate"].value = int(RATE_UNIT / pace) if pace else 0
         self.controls["source_pause"].value = round(256 * source)
         self.controls["sink_pause"].value = round(256 * sink)
 
     def send(self, traffic: Traffic) -> None:
         self.board.expect(traffic, self.cycle)
-        self.pause(traffic.source_pause, traffic.sink_pause)
+        paces = traffic.source_pace, traffic.sink_pace
+        self.pause(traffic.source_pause, traffic.sink_pause, paces)
         self.controls["seed"].value = self.random.getrandbits(64) | 1
         self.start("beats", beat_words(self.ports, traffic.exchanges, self.random))
 
@@ -184,6 +194,9 @@ async def play_script(top: HierarchyObject) -> None:
     bench.clock.value = 0
     await Timer(PERIOD_NS, "ns")
     Clock(bench.clock, PERIOD_NS, "ns", impl="gpi").start()
+    if job.ports.converter_clock:
+        period = 2 * round(500 * PERIOD_NS * job.converter_period)
+        Clock(cast(LogicObject, top["converter_aclk"]), period, "ps", impl="gpi").start()
     await Timer(1, "ns")
     result: Outcome | Exception = bench.board.outcome
     try:

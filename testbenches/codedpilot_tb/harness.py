@@ -14,14 +14,17 @@ PERIOD_NS = 10
 #: The variables of the harness that cocotb sets or watches.
 CONTROLS = (
     *("resetting", "play_beats", "play_accesses", "source_pause", "sink_pause", "seed"),
-    *("report", "stalled"),
+    *("source_rate", "sink_rate", "skips_idle", "report", "stalled"),
 )
+#: The `source_rate` or `sink_rate` of a beat in every cycle.
+RATE_UNIT = 3 << 20
 #: The bits of the harness's `handshakes`, from the lowest. The first three are its `valids`.
 HANDSHAKES = (
     *("m_axis_tvalid", "s_axil_bvalid", "s_axil_rvalid"),
     *("s_axis_tready", "s_axil_awready", "s_axil_wready", "s_axil_arready"),
 )
 
+_CLOCKS = ("s_axis_aclk", "m_axis_aclk")
 _PAYLOAD = ("tlast", "tdata", "tuser", "tkeep", "tstrb", "tid", "tdest")
 _OFFERS = ("s_axis_tvalid", "m_axis_tready", "s_axil_awvalid", "s_axil_wvalid", "s_axil_arvalid")
 _TIED = {"s_axis_twakeup": "aresetn", "s_axil_awakeup": "aresetn"}
@@ -94,7 +97,12 @@ class Ports:
 
     @property
     def beat(self) -> Bundle:
-        return self._bundle("s_axis_", *_PAYLOAD)
+        """The harness has a `tlast` even for a converter's stream, which has none."""
+        return Bundle({**self._bundle("s_axis_", *_PAYLOAD).widths, "s_axis_tlast": 1})
+
+    @property
+    def converter_clock(self) -> str | None:
+        return next((port for port in _CLOCKS if port in self.inputs), None)
 
     @property
     def answer(self) -> Bundle:
@@ -111,7 +119,8 @@ class Ports:
 
     @property
     def _driven(self) -> list[str]:
-        return ["aclk", "aresetn", *_OFFERS, *_TIED, *self.beat.widths, *self.access.widths]
+        clocks = ["aclk", "aresetn", *_CLOCKS]
+        return [*clocks, *_OFFERS, *_TIED, *self.beat.widths, *self.access.widths]
 
     @property
     def _watched(self) -> list[str]:
@@ -123,14 +132,16 @@ class Ports:
         return [port for port in self.inputs if port not in self._driven]
 
     def check(self, data_widths: tuple[int, int] | None) -> None:
-        if objections := ", and ".join(self._objections(data_widths or (1, 1))):
+        if objections := ", and ".join(self._objections(data_widths)):
             raise InputError(f"{self.top} {objections}: cosim --ports prints what it needs")
 
-    def _objections(self, data_widths: tuple[int, int]) -> Iterator[str]:
+    def _objections(self, data_widths: tuple[int, int] | None) -> Iterator[str]:
         needed = {"aclk": 1, "aresetn": 1}
-        for prefix, bits in zip(("s_axis", "m_axis"), data_widths, strict=True):
+        for prefix, bits in zip(("s_axis", "m_axis"), data_widths or (1, 1), strict=True):
             needed |= {f"{prefix}_t{name}": 1 for name in ("valid", "ready", "last")}
             needed[f"{prefix}_tdata"] = bits
+        if not data_widths:  # one of our own, which may take a converter's stream
+            del needed["s_axis_tlast"]
         for names in _LITE:
             if any(self.width(f"s_axil_{name}") for name in names):
                 needed |= {f"s_axil_{name}": 32 if "data" in name else 1 for name in names}
@@ -146,14 +157,17 @@ class Ports:
         single = ["aclk", "aresetn", "cycle", "s_axil_bresp", *_OFFERS, *HANDSHAKES]
         tied = _TIED | {name: "0" for name in self._watched if name not in self.outputs}
         known = [name for name in (*self._driven, *self._watched) if self.width(name)]
-        widths = dict.fromkeys([*single, *_TIED, "is_write"], 1) | {"cycle": 64, "s_axil_bresp": 2}
-        widths |= {name: self.width(name) for name in known}
+        widths = dict.fromkeys([*single, *_TIED, "is_write", "s_axis_tlast"], 1)
+        widths |= {"cycle": 64, "s_axil_bresp": 2} | {name: self.width(name) for name in known}
+        tied |= dict.fromkeys(_CLOCKS, "converter_aclk")
 
-        lines = [f"module {BENCH} (input aclk);"]
+        lines = [f"module {BENCH} (input aclk, input converter_aclk);"]
         for name, bits in widths.items():
             value = f" = {tied[name]}" if name in tied else ""
             lines += [f"  wire {f'[{bits - 1}:0] ' * (bits > 1)}{name}{value};"] * (name != "aclk")
         joined = {name: name for name in known}
+        if self.converter_clock:
+            lines += self._crossing(joined)
         for number, name in enumerate(self.constants):
             joined[name] = held = f"constant_{number}"
             lines.append(f"  reg [{self.inputs[name] - 1}:0] {held};")
@@ -165,8 +179,25 @@ class Ports:
         joined = {name: name for name in single}
         joined |= {name: bundle.concatenation() for name, bundle in bundles.items() if bundle.bits}
         lines.append(f"  cosim_harness #({_connections(sizes)}) harness ({_connections(joined)});")
-        harness = importlib.resources.files(__package__) / "harness.v"
-        return "\n".join([harness.read_text(encoding="utf-8"), *lines, "endmodule\n"])
+        folder = importlib.resources.files(__package__)
+        files = ["harness.v", *["crossing.v"] * bool(self.converter_clock)]
+        texts = [(folder / name).read_text(encoding="utf-8") for name in files]
+        return "\n".join([*texts, *lines, "endmodule\n"])
+
+    def _crossing(self, joined: dict[str, str]) -> list[str]:
+        """Put a queue between the harness and a stream in another clock, and join that to it."""
+        at_input = self.converter_clock == "s_axis_aclk"
+        bundle, bus = (self.beat, "s_axis_") if at_input else (self.answer, "m_axis_")
+        widths = {**bundle.widths, f"{bus}tvalid": 1, f"{bus}tready": 1}
+        lines = [f"  wire [{bits - 1}:0] far_{name};" for name, bits in widths.items() if bits]
+        joined |= {name: f"far_{name}" for name in widths if name in joined}
+        far = Bundle({f"far_{name}": bits for name, bits in bundle.widths.items()})
+        sides = [("aclk", "", bundle), ("converter_aclk", "far_", far)][:: 1 if at_input else -1]
+        ports = {"aresetn": "aresetn"}
+        for side, (clock, prefix, own) in zip("io", sides, strict=True):
+            ports |= {f"{side}_clock": clock, f"{side}_data": own.concatenation()}
+            ports |= {f"{side}_{name}": f"{prefix}{bus}t{name}" for name in ("valid", "ready")}
+        return [*lines, f"  cosim_crossing #({bundle.bits}) crossing ({_connections(ports)});"]
 
 
 def _connections(values: Mapping[str, object]) -> str:

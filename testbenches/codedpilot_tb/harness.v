@@ -29,6 +29,10 @@ module cosim_harness #(
   reg resetting = 1, play_beats = 0, play_accesses = 0;
   reg [8:0] source_pause = 0, sink_pause = 0;  // in 256ths of the cycles
   reg [63:0] seed = 1;
+  // A side with a rate is a converter: it moves `rate` beats in RATE_UNIT cycles, and cannot wait.
+  localparam RATE_UNIT = 3 << 20;
+  reg [23:0] source_rate = 0, sink_rate = 0;
+  reg skips_idle = 0;  // beats of zeros between answers are not logged
   // cocotb watches these. `report` changes when the log is worth reading.
   reg report = 0, stalled = 0;
 
@@ -57,6 +61,8 @@ module cosim_harness #(
   reg [BEAT_BITS-1:0] next_beat = 0;
   reg [ACCESS_BITS-1:0] next_access = 0;
   reg [ANSWER_BITS-1:0] held = 0;
+  reg [23:0] source_time = 0, sink_time = 0;
+  reg source_due = 0, sink_due = 0, sink_asked = 0, answering = 0;
 
   wire [2:0] valids = {s_axil_rvalid, s_axil_bvalid, m_axis_tvalid};
   wire [3:0] readies = {s_axil_arready, s_axil_wready, s_axil_awready, s_axis_tready};
@@ -75,11 +81,15 @@ module cosim_harness #(
         if (^handshakes === 1'bx) $fwrite(log, "handshakes %0d %b\n", cycle, handshakes);
         if (stalled && !m_axis_tvalid) $fwrite(log, "withdrawn %0d\n", cycle);
         else if (stalled && answer !== held) $fwrite(log, "changed %0d %b %b\n", cycle, held, answer);
-        if (m_axis_tvalid && m_axis_tready) begin
+        if (source_rate != 0 && waiting[0]) $fwrite(log, "overrun %0d\n", cycle);
+        if (sink_asked && !m_axis_tvalid) $fwrite(log, "underrun %0d\n", cycle);
+        if (m_axis_tvalid && m_axis_tready && !(skips_idle && !answering && answer === 0)) begin
+          answering = !answer[0];
           $fwrite(log, "beat %0d %b\n", cycle, answer);
           if (answer[0] && !more_beats) news = 1;
         end
       end
+      if (!aresetn) answering = 0;
       was_reset <= !aresetn;
       stalled <= aresetn && m_axis_tvalid && !m_axis_tready;
       held <= answer;
@@ -96,7 +106,12 @@ module cosim_harness #(
         sink_burst = next_burst(sink_burst, random[31:16], sink_pause);
         if (m_axis_tvalid) coy = m_axis_tready && random[33:32] == 0;
       end
-      m_axis_tready <= !resetting && (sink_pause == 0 || !(sink_burst[8] || coy));
+      source_due = source_rate == 0 || source_time + source_rate >= RATE_UNIT;
+      sink_due = sink_rate == 0 || sink_time + sink_rate >= RATE_UNIT;
+      source_time = (source_time + source_rate) % RATE_UNIT;
+      sink_time = (sink_time + sink_rate) % RATE_UNIT;
+      sink_asked <= sink_rate != 0 && sink_due;
+      m_axis_tready <= !resetting && sink_due && (sink_pause == 0 || !(sink_burst[8] || coy));
     end
   endtask
 
@@ -110,7 +125,7 @@ module cosim_harness #(
         s_axis_tvalid <= 0;
         if (more_beats && source_pause != 0 && source_burst[8]) begin
           beat[NOISY_BITS-1:0] <= ~beat[NOISY_BITS-1:0];
-        end else if (more_beats) begin
+        end else if (more_beats && source_due) begin
           s_axis_tvalid <= 1;
           beat <= next_beat;
           if (next_beat[0]) $fwrite(log, "last_offered %0d\n", cycle + 1);

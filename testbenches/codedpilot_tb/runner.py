@@ -70,6 +70,7 @@ def run_verilog(
     constants: Mapping[str, int] | None = None,
     max_mismatches: int = 10,
     patience: int = 100_000,
+    converter_period: float = 1.37,
 ) -> Outcome:
     """Play a script against a user's files, or against the module TOP of a text that Yosys wrote.
 
@@ -78,6 +79,7 @@ def run_verilog(
     - `constants` are plusargs, and the values of the inputs of those names. Verilator compiles a
       design once for all scripts, seeds and constants.
     - A design has hung when it owes an answer for `patience` cycles, and 50 for each input beat.
+    - `converter_period` is that of a stream's own clock, if it has one, in cycles of `aclk`.
     """
     check_choice("simulator", simulator, SIMULATORS)
     require_extra("sim", "cocotb")
@@ -93,7 +95,7 @@ def run_verilog(
         command += [f"+cosim_{file}={work / file}" for file in ("beats", "accesses", "log")]
         command += [f"+{key}={value}" for key, value in (constants or {}).items()]
         beat_bits = data_widths[1] if data_widths else None
-        job = Job(script, seed, ports, beat_bits, max_mismatches, patience)
+        job = Job(script, seed, ports, beat_bits, max_mismatches, patience, converter_period)
         (work / "job.pickle").write_bytes(pickle.dumps(job))
         (work / "cocotb").symlink_to(config.libs_dir)
         # A user's design may read files of its own.

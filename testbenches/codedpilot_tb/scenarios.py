@@ -12,7 +12,8 @@ from codedpilot_hdl.bus.registers import ADDRESS_BITS, Register
 from codedpilot_hdl.core import Core
 from codedpilot_hdl.exchange import NO_REFUSAL, Exchange, Words, Workload
 
-from .script import Action, Check, Load, Traffic
+from .script import Action, Check, Load, Traffic, random_pauses
+from .streams import interruptions, is_stream, restart
 
 #: The range of the widest counter of a frame's beats in any core.
 _WRAPPING_BEATS = 4096
@@ -30,18 +31,15 @@ def random_script(
     for number in itertools.count():
         workload = (draw or core.random_workload)(rng)
         script += [Load(workload.writes), Traffic(workload.exchanges, *random_pauses(rng))]
+        script += restart(workload)
         if number % 8 == 0:
             script += robustness(core, workload, rng)
         if number % 32 == 0:
-            script += [*stray_accesses(core, workload, rng), *overload(core, workload)]
+            script += stray_accesses(core, workload, rng)
+            script += [] if is_stream(workload) else overload(core, workload)
         if (frames := frames - len(workload.exchanges)) <= 0:
             break
     return script
-
-
-def random_pauses(rng: np.random.Generator) -> tuple[float, float]:
-    source, sink = rng.choice([0, 0, 0.3, 0.7], 2).tolist()
-    return source, sink
 
 
 def stray_accesses(core: Core, workload: Workload, rng: np.random.Generator) -> list[Action]:
@@ -55,12 +53,13 @@ def stray_accesses(core: Core, workload: Workload, rng: np.random.Generator) -> 
         return sorted(near)
 
     written = rng.choice([address for address, _ in workload.writes], 24).tolist()
-    common = [register.address() for register in COMMON]
-    writable = [register for register in core.registers if register not in COMMON]
+    readable = [*COMMON, *core.counters]
+    common = [register.address() for register in readable]
+    writable = [register for register in core.registers if register not in readable]
     writes = [(address, 0) for address in [*common, *strays(written, writable)]]
     return [
         Load(writes, refused=True),
-        *(Check(address, None) for address in [written[0], *strays(common, COMMON)]),
+        *(Check(address, None) for address in [written[0], *strays(common, readable)]),
     ]
 
 
@@ -81,7 +80,9 @@ def replay(core: Core, workload: Workload, seed: int) -> list[Action]:
         Check(IDENTITY.address(), core.identity_word()),
         Load(workload.writes),
         Traffic(workload.exchanges),
+        *restart(workload),
         Traffic(workload.exchanges, source_pause=0.3, sink_pause=0.5),
+        *restart(workload),
         *robustness(core, workload, np.random.default_rng(seed)),
     ]
 
@@ -90,7 +91,8 @@ def replay_gently(workload: Workload) -> list[Action]:
     """For a design that may have only some of the registers, and takes only good frames."""
     exchanges = [replace(exchange, steady_user=True) for exchange in workload.exchanges]
     stalled = Traffic(exchanges, source_pause=0.3, sink_pause=0.5)
-    return [Load(workload.writes, refused=None), Traffic(exchanges), stalled]
+    load = Load(workload.writes, refused=None)
+    return [load, Traffic(exchanges), *restart(workload), *[load] * is_stream(workload), stalled]
 
 
 def at_ports(design: Block, script: Sequence[Action]) -> list[Action]:
@@ -107,7 +109,8 @@ def at_ports(design: Block, script: Sequence[Action]) -> list[Action]:
 def refused(good: Exchange, how: str, beats: Sequence[int], why: Refusal) -> Exchange:
     status = [Words.of("refusal", why.value, 2)]
     status += [replace(words, values=(0,) * len(words.values)) for words in good.status[1:]]
-    return replace(good, frame=f"{good.frame} ({how})", beats=beats, data=[], status=status)
+    name = f"{good.frame} ({how})"
+    return replace(good, frame=name, beats=beats, data=[], status=status, every_user=None)
 
 
 def misframed(core: Core, good: Exchange) -> Iterator[list[Exchange]]:
@@ -139,6 +142,8 @@ def _fails(frame: Exchange) -> bool:
 
 def robustness(core: Core, workload: Workload, rng: np.random.Generator) -> list[Action]:
     """Resets, bad framing, an empty slot and table writes under way; good frames follow each."""
+    if is_stream(workload):
+        return interruptions(core, workload, rng)
 
     def some(count: int) -> list[Exchange]:
         return [workload.exchanges[i] for i in rng.integers(len(workload.exchanges), size=count)]

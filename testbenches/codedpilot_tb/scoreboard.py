@@ -42,12 +42,13 @@ class Scoreboard:
 
     def expect(self, traffic: Traffic, cycle: int) -> None:
         self.checking = not traffic.unchecked and traffic.reset_after is None
-        self.awaited = deque(traffic.exchanges if self.checking else ())
-        self.drained = not traffic.exchanges
+        self.awaited = deque(one for one in traffic.exchanges if self.checking and one.answered)
+        self.drained = not any(exchange.beats for exchange in traffic.exchanges)
         self.started, self.first_offered = cycle, -1
         #: The cycles at which answers have ended, and the data of those that are not checked.
         self.ends: list[int] = []
         self.answers: list[list[int]] = []
+        self.statuses: list[int] = []
         #: The answer that is under way: its beats, and their cycles.
         self.beats: list[dict[str, str]] = []
         self.cycles: list[int] = []
@@ -104,6 +105,14 @@ class Scoreboard:
 
     def on_withdrawn(self) -> None:
         rule = "it fell before m_axis_tready took the beat"
+        self.add(self.violation("m_axis_tvalid", 1, 0, rule), final=True)
+
+    def on_overrun(self) -> None:
+        rule = "the converter cannot wait"
+        self.add(self.violation("s_axis_tready", 1, 0, rule), final=True)
+
+    def on_underrun(self) -> None:
+        rule = "the converter cannot wait"
         self.add(self.violation("m_axis_tvalid", 1, 0, rule), final=True)
 
     def on_changed(self, before: str, after: str) -> None:
@@ -184,6 +193,7 @@ class Scoreboard:
         self.beats, self.cycles = [], []
         if not self.checking:
             self.answers.append(data)
+            self.statuses.append(user)
             return
         exchange = self.awaited.popleft()
         self.outcome.frames += 1
@@ -203,11 +213,13 @@ class Scoreboard:
     def on_read(self, digits: str) -> None:
         reply = self.ports.reply.split(digits)
         response = self.number("s_axil_rresp", reply.get("s_axil_rresp", "0"))
-        address, word, *_ = self._check_response("read response", response)
-        if word is not None:
+        address, word, *_, name = self._check_response("read response", response)
+        if name or word is not None:
             data = reply["s_axil_rdata"]
             actual = self.number("s_axil_rdata", data) >> 8 * address % len(data) & 0xFFFFFFFF
-            if actual != word:
+            if name:
+                self.outcome.counters[name] = actual
+            elif word is not None and actual != word:
                 self.add(Mismatch(REGISTERS, "read", address, word, actual, self.cycle))
 
     def _check_response(self, what: str, response: int) -> Access:

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from codedpilot_hdl.bus.registers import Register
 from codedpilot_hdl.exchange import Exchange, Write
 
 from .harness import Ports
@@ -25,6 +28,13 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Count:
+    """Read these registers into the outcome's `counters`."""
+
+    registers: Sequence[Register]
+
+
+@dataclass(frozen=True)
 class Traffic:
     """Send frames back to back. Each side pauses for the given share of the cycles, in bursts."""
 
@@ -37,9 +47,17 @@ class Traffic:
     meanwhile: Sequence[Write] = ()
     #: Ask only that each frame is answered.
     unchecked: bool = False
+    #: That side is a converter: it moves a beat once in this many cycles, and cannot wait.
+    source_pace: float = 0
+    sink_pace: float = 0
 
 
-Action = Load | Check | Traffic
+def random_pauses(rng: np.random.Generator) -> tuple[float, float]:
+    source, sink = rng.choice([0, 0, 0.3, 0.7], 2).tolist()
+    return source, sink
+
+
+Action = Load | Check | Count | Traffic
 
 
 @dataclass(frozen=True)
@@ -52,3 +70,4 @@ class Job:
     beat_bits: int | None
     max_mismatches: int
     patience: int
+    converter_period: float

@@ -50,7 +50,7 @@ def verilator(
     # cocotb sees only what it needs, which leaves Verilator free to optimise the rest.
     settings = [
         "`verilator_config",
-        f'public_flat_rw -module "{BENCH}" -var "aclk"',
+        f'public_flat_rw -module "{BENCH}" -var "*aclk"',
         *(f'public_flat_rw -module "cosim_harness" -var "{name}"' for name in CONTROLS),
         'coverage_off -file "bench.v"',
         'tracing_off -scope "*.harness.*"\n',

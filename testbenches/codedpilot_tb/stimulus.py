@@ -17,6 +17,8 @@ class Access(NamedTuple):
     word: int | None
     refused: bool | None
     is_write: bool = True
+    #: The counter under whose name a read is kept.
+    name: str | None = None
 
 
 def beat_words(ports: Ports, exchanges: Sequence[Exchange], random: Random) -> Iterator[int]:
@@ -25,7 +27,7 @@ def beat_words(ports: Ports, exchanges: Sequence[Exchange], random: Random) -> I
     data_bits, user_bits = ports.width("s_axis_tdata"), ports.width("s_axis_tuser")
     data_at, user_at = bundle.offset("s_axis_tdata"), bundle.offset("s_axis_tuser")
     data_mask, whole = (1 << data_bits) - 1, bundle.pack(s_axis_tkeep=-1, s_axis_tstrb=-1)
-    for exchange in exchanges:
+    for exchange in filter(lambda one: one.beats, exchanges):
         first = bundle.place("s_axis_tuser", exchange.first_user)
         words = [(int(beat) & data_mask) << data_at | whole for beat in exchange.beats]
         if exchange.last_keep is not None:
@@ -48,7 +50,7 @@ def access_words(ports: Ports, accesses: Sequence[Access]) -> Iterator[int]:
     address_at = {port: bundle.offset(port) for port in ("s_axil_awaddr", "s_axil_araddr")}
     data_at, strobes_at = bundle.offset("s_axil_wdata"), bundle.offset("s_axil_wstrb")
     lanes, strobed = ports.width("s_axil_wdata") // 8, ports.width("s_axil_wstrb") > 0
-    for address, word, _, is_write in accesses:
+    for address, word, _, is_write, _ in accesses:
         port = "s_axil_awaddr" if is_write else "s_axil_araddr"
         if not ports.width(port):
             raise InputError(f"{ports.top} has no port {port}")

@@ -38,14 +38,19 @@ _LITE = {
 
 def _stream_signals(source: Stream) -> dict[str, Value]:
     fields = {f"t{name}": Value.cast(source.payload[name]) for name, _ in source.payload.shape()}
+    fields = {name: field for name, field in fields.items() if len(field)}
     return fields | {"tvalid": source.valid, "tready": source.ready}
 
 
-def _vivado_attributes(port: str) -> dict[str, str]:
+def _vivado_attributes(port: str, clocks: tuple[str, ...]) -> dict[str, str]:
     """What tells Vivado's block designs which bus a port is of, and which clock each bus has."""
     if port == "aclk":
         info = "signal:clock:1.0 aclk CLK"
-        parameter = "ASSOCIATED_BUSIF s_axis:m_axis:s_axil, ASSOCIATED_RESET aresetn"
+        buses = [bus for bus in ("s_axis", "m_axis", "s_axil") if f"{bus}_aclk" not in clocks]
+        parameter = f"ASSOCIATED_BUSIF {':'.join(buses)}, ASSOCIATED_RESET aresetn"
+    elif port in clocks:
+        info = f"signal:clock:1.0 {port} CLK"
+        parameter = f"ASSOCIATED_BUSIF {port.removesuffix('_aclk')}"
     elif port == "aresetn":
         info, parameter = "signal:reset:1.0 aresetn RST", "POLARITY ACTIVE_LOW"
     else:
@@ -69,8 +74,8 @@ class AxiTop(wiring.Component):
 
     def __init__(self, core: Block) -> None:
         self._core = core = core.outside()
-        ports = {"aclk": In(1), "aresetn": In(1)}
-        self._streams: list[tuple[str, Value]] = []
+        ports = dict.fromkeys(("aclk", "aresetn", *core.clocks), In(1))
+        self._streams: list[tuple[str, Value]] = [(x, getattr(core, x)) for x in core.clocks]
         for prefix, frames, forward in (("s_axis", core.i, In), ("m_axis", core.o, Out)):
             for name, signal in _stream_signals(frames).items():
                 member = forward(len(signal))
@@ -78,7 +83,7 @@ class AxiTop(wiring.Component):
                 self._streams.append((f"{prefix}_{name}", signal))
         super().__init__(ports | {f"s_axil_{name}": member for name, member in _LITE.items()})
         for name in self.signature.members:
-            getattr(self, name).attrs.update(_vivado_attributes(name))
+            getattr(self, name).attrs.update(_vivado_attributes(name, core.clocks))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

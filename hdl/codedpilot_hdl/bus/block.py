@@ -14,6 +14,8 @@ class Block(wiring.Component):
     i: Stream
     o: Stream
     bus: Bus
+    #: Its inputs that are clocks, each named after the AXI port that it times.
+    clocks: tuple[str, ...] = ()
 
     def __init__(self, i: stream.Signature, o: stream.Signature, **more: wiring.Member) -> None:
         super().__init__({"i": In(i), "o": Out(o), "bus": In(BUS), **more})

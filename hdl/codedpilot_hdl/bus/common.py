@@ -1,6 +1,6 @@
 """The registers that every core has, and the part of its status that they all share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from amaranth import Module, Signal, Value
 from amaranth.lib import enum
@@ -35,6 +35,7 @@ BUILD_WORDS = (
     "links", "max_symbols", "max_blocks", "max_pilot_symbols", "max_coded_bits",
     "max_bits_per_symbol", "refined",
     "in_band",
+    "filter_lanes", "search_lanes", "converter_bits", "converter_clock",
 )  # fmt: skip
 BUILD = Register(
     "BUILD",
@@ -47,8 +48,14 @@ COMMON = (IDENTITY, FRAMES, REFUSED, FAILED, BUILD)
 
 
 def serve_common(
-    m: Module, core: Block, identity: int, build_words: Sequence[int], failed: ValueLike
+    m: Module,
+    core: Block,
+    identity: int,
+    build_words: Sequence[int],
+    failed: ValueLike,
+    events: Mapping[Register, Value],
 ) -> None:
+    """`events` are what the core's own counters add up."""
     answered = moves(core.o) & core.o.payload.last
     refused = Value.cast(core.o.payload.user)[:2].any()  # every status begins with a `Refusal`
 
@@ -64,6 +71,7 @@ def serve_common(
         # A core that checks no CRC says so with a constant, and needs no counter.
         FAILED: 0 if isinstance(failed, int) else counter("failures", answered & ~refused & failed),
         BUILD: flop(m, lookup(BUILD.word(core.bus, BUILD.words), build_words)),
+        **{register: counter(register.name.lower(), event) for register, event in events.items()},
     }
     hits = [(register.decode(m, core.bus), value) for register, value in values.items()]
     m.d.comb += [

@@ -55,8 +55,10 @@ class Register:
         return self.offset + slot * self.stride + 4 * word
 
     def writes(self, slot: int, words: ArrayLike) -> list[Write]:
-        """Those that put a value, or each of a table's, into a slot."""
-        return [(self.address(slot, i), int(word)) for i, word in enumerate(np.ravel(words))]
+        """Those that put a value, or each of a table's, into a slot, in two's complement."""
+        return [
+            (self.address(slot, i), int(word) % (1 << 32)) for i, word in enumerate(np.ravel(words))
+        ]
 
     def slot(self, bus: Bus, slots: int) -> Value:
         return bus.address[log2(self.stride) :][: log2(slots)]
@@ -67,6 +69,6 @@ class Register:
     def decode(self, m: Module, bus: Bus, slots: int = 1, words: int | None = None) -> Signal:
         """Whether the bus addressed this register in the last cycle."""
         free = (slots - 1) * self.stride | 4 * (words or self.words) - 1
-        hit = Signal(name=f"at_{self.name.lower()}")
+        hit = Signal(name=f"at_{self.name.lower()}", reset_less=True)  # tables load in reset too
         m.d.sync += hit.eq(bus.address & ~Const(free, ADDRESS_BITS) == self.offset)
         return hit

@@ -6,7 +6,7 @@ from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data, memory
 
 from ..parts.logic import log2, wire
-from ..parts.types import ValueLike, View
+from ..parts.types import ShapeLike, ValueLike, View
 from .registers import Bus, Register
 
 
@@ -23,12 +23,28 @@ class Tables:
     def __init__(self, m: Module, bus: Bus, slots: int) -> None:
         self._m, self._bus, self._slots = m, bus, slots
         self._rams: dict[Register, memory.Memory] = {}
+        self._values: dict[Register, Signal] = {}
 
     def setting(self, register: Register, bits: int, slot: Value) -> Value:
         """A slot's value, in the same cycle."""
         port = self._ram(register, bits, 1).read_port(domain="comb")
         self._m.d.comb += port.addr.eq(slot)
         return port.data
+
+    def value(self, register: Register, shape: ShapeLike) -> Signal:
+        """A register that has no slots."""
+        if register not in self._values:
+            m, hit = self._m, self._decode(register, 1)
+            self._values[register] = Signal(shape, reset_less=True, name=register.name.lower())
+            with m.If(self._bus.write & hit):
+                m.d.sync += self._values[register].eq(self._bus.write_data)
+        return self._values[register]
+
+    def word(
+        self, register: Register, bits: int, words: int, index: Value, enable: ValueLike
+    ) -> Value:
+        """One word of a table that has no slots, a cycle later."""
+        return self.entry(register, bits, words, Cat(), index, enable)
 
     def entry(
         self,
@@ -44,10 +60,19 @@ class Tables:
         self._m.d.comb += [word.eq(index), port.addr.eq(Cat(word, slot)), port.en.eq(enable)]
         return port.data
 
-    def entries(self, register: Register, bits: int, count: int, slot: Value, row: Value) -> View:
+    def entries(
+        self,
+        register: Register,
+        bits: int,
+        count: int,
+        slot: Value,
+        row: Value,
+        enable: ValueLike = 1,
+    ) -> View:
         """`count` neighbouring words of a slot's table at once, a cycle later."""
         port = self._ram(register, bits, register.words, count).read_port()
         self._m.d.comb += port.addr.eq(Cat(row[: log2(register.words // count)], slot))
+        self._m.d.comb += port.en.eq(enable)
         return wire(self._m, port.data, data.ArrayLayout(bits, count))
 
     def add(self, name: str, component: C) -> C:
@@ -62,23 +87,30 @@ class Tables:
         return component
 
     def _ram(self, register: Register, bits: int, words: int, count: int = 1) -> memory.Memory:
-        m, bus = self._m, self._bus
-        # Inside an `If` or a state, the RAM would take writes only while that holds.
-        assert m.d._depth == 0, f"look {register.name} up outside any condition"
+        m, bus, slots = self._m, self._bus, self._slots_of(register)
         if register in self._rams:
             assert self._rams[register].shape == bits * count
             return self._rams[register]
-        ram = memory.Memory(shape=bits * count, depth=self._slots * words // count, init=[])
+        ram = memory.Memory(shape=bits * count, depth=slots * words // count, init=[])
         m.submodules[register.name.lower()] = self._rams[register] = ram
         port, word = ram.write_port(granularity=bits), register.word(bus, words)
-        hit = register.decode(m, bus, self._slots, words)
+        hit = self._decode(register, words)
         m.d.comb += [
-            port.addr.eq(Cat(word[log2(count) :], register.slot(bus, self._slots))),
+            port.addr.eq(Cat(word[log2(count) :], register.slot(bus, slots))),
             port.data.eq(bus.write_data[:bits].replicate(count)),
             port.en.eq((bus.write & hit) << word[: log2(count)]),
         ]
-        self._accept(hit)
         return ram
+
+    def _slots_of(self, register: Register) -> int:
+        return self._slots if register.stride else 1
+
+    def _decode(self, register: Register, words: int) -> Signal:
+        # Inside an `If` or a state, it would take writes only while that holds.
+        assert self._m.d._depth == 0, f"look {register.name} up outside any condition"
+        hit = register.decode(self._m, self._bus, self._slots_of(register), words)
+        self._accept(hit)
+        return hit
 
     def _accept(self, condition: Value) -> None:
         with self._m.If(condition):

@@ -26,6 +26,7 @@ module @NAME@_tb;
 
   reg aclk = 0;
   initial forever #5 aclk = !aclk;
+  wire s_axis_aclk = aclk, m_axis_aclk = aclk;  // for a core whose converter has its own
   integer cycle = 0;
   always @(posedge aclk) cycle <= cycle + 1;
   wire aresetn = cycle >= 4;
@@ -60,7 +61,8 @@ module @NAME@_tb;
     end
   end
 
-  // The source goes through its beats twice.
+  // The source goes through frames twice, and through a converter's stream once. Stalls begin
+  // half way.
   integer sent = 0;
   reg [IN_DATA_BITS-1:0] s_axis_tdata = 0;
   reg [IN_USER_BITS-1:0] s_axis_tuser = 0;
@@ -70,7 +72,7 @@ module @NAME@_tb;
 
   always @(posedge aclk) if (!s_axis_tvalid || s_axis_tready) begin
     s_axis_tvalid <= 0;
-    if (written == WRITES && sent < 2*IN_BEATS && (sent < IN_BEATS || noise[0])) begin
+    if (written == WRITES && sent < ROUNDS*IN_BEATS && (2*sent < ROUNDS*IN_BEATS || noise[0])) begin
       s_axis_tvalid <= 1;
       s_axis_tdata <= inputs[4*(sent%IN_BEATS)];
       s_axis_tuser <= inputs[4*(sent%IN_BEATS)+1];
@@ -86,7 +88,7 @@ module @NAME@_tb;
   wire [OUT_USER_BITS-1:0] m_axis_tuser;
   wire [OUT_KEEP_BITS-1:0] m_axis_tkeep;
   wire m_axis_tlast, m_axis_tvalid;
-  wire m_axis_tready = taken < OUT_BEATS || noise[7];
+  wire m_axis_tready = 2*taken < ROUNDS*OUT_BEATS || noise[7];
 
   task check(input [8*5-1:0] signal, input integer column, input [WORD_BITS-1:0] actual);
     if (actual !== answers[4*(taken%OUT_BEATS)+column])
@@ -97,7 +99,7 @@ module @NAME@_tb;
   always @(posedge aclk) if (aresetn) begin
     quiet <= s_axil_bvalid || s_axis_tvalid && s_axis_tready ? 0 : quiet + 1;
     if (m_axis_tvalid !== 0 && m_axis_tready) begin
-      if (taken == 2*OUT_BEATS || m_axis_tvalid !== 1) $fatal(1, "FAIL: a beat that is not due");
+      if (taken == ROUNDS*OUT_BEATS || m_axis_tvalid !== 1) $fatal(1, "FAIL: a beat that is not due");
       check("tdata", 0, m_axis_tdata);
       check("tlast", 3, m_axis_tlast);
       if (OUT_KEEP_BITS) check("tkeep", 2, m_axis_tkeep);
@@ -106,7 +108,7 @@ module @NAME@_tb;
       frame <= frame + m_axis_tlast;
       beat <= m_axis_tlast ? 0 : beat + 1;
       quiet <= 0;
-    end else if (taken == 2*OUT_BEATS && quiet > 100) begin
+    end else if (taken == ROUNDS*OUT_BEATS && sent == ROUNDS*IN_BEATS && quiet > 100) begin
       $display("PASS: %0d frames match, in %0d cycles", frame, cycle);
       $finish;
     end else if (quiet > PATIENCE) begin

@@ -35,6 +35,7 @@ def export_core(
     *,
     name: str | None = None,
     clock_mhz: float = 100,
+    converter_mhz: float = 30.72,
 ) -> list[str]:
     """Write the core and all that goes with it, and return the names of the files.
 
@@ -43,6 +44,8 @@ def export_core(
     name = f"codedpilot_{core.name.replace('-', '_')}" if name is None else name
     check_name("name", name)
     check_number("clock_mhz", clock_mhz, 1, 2000)
+    check_number("converter_mhz", converter_mhz, 0.001, 2000)
+    others = dict.fromkeys(core.outside().clocks, converter_mhz)
     with (
         output_directory(Path(directory), _unchanged) as work,
         tempfile.TemporaryDirectory(prefix="codedpilot-") as scratch,
@@ -57,10 +60,12 @@ def export_core(
             f"{name}.v": to_verilog(top, name),
             **bench,
             f"{name}.core": texts.fusesoc_core(name, core.name, list(bench)[1:]),
-            f"{name}.sdc": texts.clock_constraint(clock_mhz),
-            f"{name}_tables.h": texts.tables_header(name, summary, workload.writes),
+            f"{name}.sdc": texts.clock_constraints(clock_mhz, others),
+            f"{name}_tables.h": texts.tables_header(
+                name, summary, [*workload.writes, *core.real_time_writes]
+            ),
             "codedpilot_registers.h": c_header(),
-            "README.md": texts.readme(name, core.name, summary),
+            "README.md": texts.readme(name, core.name, summary, others),
         }
         files = {key: text.encode() for key, text in sources.items()}
         manifest = {
@@ -72,6 +77,7 @@ def export_core(
             "settings": settings_to_tables(source.settings),
             "source": source.manifest["source"],
             "clock_mhz": clock_mhz,
+            **({"converter_mhz": converter_mhz} if others else {}),
             "files": {key: _digest(content) for key, content in files.items()},
         }
         files[_MANIFEST] = (json.dumps(manifest, indent=1) + "\n").encode()

@@ -4,6 +4,8 @@
 from collections.abc import Iterable, Iterator
 from importlib import resources
 
+from codedpilot import InputError
+
 from ..bus.axi import AxiTop
 from ..exchange import Exchange, Words, Workload
 
@@ -23,10 +25,14 @@ def bench_files(top: AxiTop, workload: Workload, name: str) -> dict[str, str]:
     answers = [
         beat
         for one in workload.exchanges
+        if one.answered
         for beat in _answers(one, sizes["OUT_DATA_BITS"], sizes["OUT_KEEP_BITS"])
     ]
     sizes |= {"WORD_BITS": max(sizes.values()), "WRITES": len(workload.writes)}
     sizes |= {"IN_BEATS": len(inputs), "OUT_BEATS": len(answers)}
+    sizes["ROUNDS"] = 1 if any(one.from_reset for one in workload.exchanges) else 2
+    if not answers:
+        raise InputError("the core would answer nothing in this stream, so no bench can be made")
     text = (resources.files(__package__) / "bench.v").read_text(encoding="utf-8")
     for mark, part in {
         "@NAME@": name,
@@ -43,6 +49,8 @@ def bench_files(top: AxiTop, workload: Workload, name: str) -> dict[str, str]:
 
 
 def _inputs(exchange: Exchange, keep_bits: int) -> Iterator[Beat]:
+    if not exchange.beats:
+        return
     *others, last = exchange.beats
     full = (1 << keep_bits) - 1
     yield from ((beat, exchange.first_user, full, 0) for beat in others)

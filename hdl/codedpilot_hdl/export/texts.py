@@ -1,6 +1,6 @@
 """The small files of an export. Every name in them has passed `check_name`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from codedpilot import __version__
 
@@ -23,11 +23,22 @@ static const struct {{ uint32_t address, word; }} {name}_tables[{len(writes)}] =
 """
 
 
-def clock_constraint(clock_mhz: float) -> str:
-    return (
-        f"# {clock_mhz:g} MHz, for the core on its own. Every port is synchronous to aclk.\n"
-        f"create_clock -name aclk -period {1000 / clock_mhz:.3f} [get_ports aclk]\n"
-    )
+def clock_constraints(clock_mhz: float, others: Mapping[str, float]) -> str:
+    """`others` are the clocks of single streams, each of which has a Gray-coded crossing."""
+    ports = "Every other port" if others else "Every port"
+    lines = [f"# {clock_mhz:g} MHz, for the core on its own. {ports} is synchronous to aclk."]
+    for clock, mhz in {"aclk": clock_mhz, **others}.items():
+        lines.append(f"create_clock -name {clock} -period {1000 / mhz:.3f} [get_ports {clock}]")
+    for clock, mhz in others.items():
+        lines.insert(
+            0, f"# {clock.removesuffix('aclk')}* is synchronous to {clock}, at {mhz:g} MHz."
+        )
+        lines.append("# A count that crosses must arrive within a cycle of the faster clock.")
+        for start, end in (("aclk", clock), (clock, "aclk")):
+            path = f"-from [get_clocks {start}] -to [get_clocks {end}]"
+            lines.append(f"set_max_delay {path} {1000 / max(mhz, clock_mhz):.3f}")
+            lines.append(f"set_false_path -hold {path}")
+    return "\n".join([*lines, ""])
 
 
 def fusesoc_core(name: str, kind: str, hex_files: Iterable[str]) -> str:
@@ -67,12 +78,13 @@ targets:
 """
 
 
-def readme(name: str, kind: str, summary: str) -> str:
+def readme(name: str, kind: str, summary: str, clocks: Iterable[str]) -> str:
+    own = "".join(f"\nThe converter's stream is in the clock `{clock}`." for clock in clocks)
     return f"""\
 # {name}
 
-The codedpilot {kind}. `aclk` is its one clock and `aresetn` its synchronous reset. Frames go
-in on `s_axis_*` and come out on `m_axis_*`. Load its tables over `s_axil_*` first.
+The codedpilot {kind}. `aclk` is its clock and `aresetn` its synchronous reset. Frames go
+in on `s_axis_*` and come out on `m_axis_*`. Load its tables over `s_axil_*` first.{own}
 
 | File | Holds |
 | --- | --- |

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from amaranth import signed
+from amaranth import Cat, Value, signed
 from amaranth.lib import data
 
 from codedpilot import InputError, Link
@@ -14,6 +14,7 @@ from codedpilot.stages.formats import Sizes
 
 from ..core import Build
 from ..parts.logic import log2
+from ..parts.types import View
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +80,15 @@ class LinkBuild(Build):
 
 #: I and Q at a core's port, sign-extended whatever `sample_bits` is.
 PORT_SAMPLE = data.StructLayout({"i": signed(16), "q": signed(16)})
+
+
+def to_port(word: View) -> Value:
+    """I and Q of any width, sign-extended."""
+    return Cat(Cat(part, part[-1].replicate(16))[:16] for part in (word.i, word.q))
+
+
+def from_port(sample: View, bits: int) -> Value:
+    return Cat(sample.i[:bits], sample.q[:bits])
 
 
 def complex_word(bits: int) -> data.StructLayout:

@@ -25,15 +25,11 @@ B = TypeVar("B", bound=LinkBuild)
 
 
 class LinkCore(Core[B]):
-    """A core whose slots hold links, and whose frames are packets."""
+    """A core whose slots hold links."""
 
     @abstractmethod
     def writes(self, slot: int, link: Link) -> list[Write]:
         """The register writes, as (address, word), that load a link into a slot."""
-
-    @abstractmethod
-    def exchange(self, name: str, slot: int, packet: Packet) -> Exchange:
-        """What goes in for a packet, and what must come out."""
 
     def receiver(self, rng: np.random.Generator | None = None) -> Receiver:
         """For the links of its benches: the fullest that it takes, or with `rng` any."""
@@ -58,17 +54,25 @@ class LinkCore(Core[B]):
     def examples(self) -> Sequence[Settings]:
         return short_links(self.receiver(), self.build.arithmetic)
 
-    def workload(self, vectors: VectorSet) -> Workload:
-        """The link in two slots, which its packets use in turn."""
-        writes = self.load(0, vectors.link) + self.load(1, vectors.link)
-        packets = (Packet(vectors.link, vectors.frame(n)) for n in range(vectors.frames))
-        named = (self.exchange(vectors.frame_name(n), n % 2, p) for n, p in enumerate(packets))
-        return Workload(writes, list(named))
-
     def stage_workload(self, stage: Declaration, vectors: VectorSet) -> tuple[Block, Workload]:
         exchanges = list(stage_exchanges(stage, self.build, vectors))
         design = COMPONENTS[stage.name](self.build)
-        return design, Workload(self.load(SLOT, vectors.link), exchanges)
+        return design, Workload(self.writes(SLOT, vectors.link), exchanges)
+
+
+class PacketCore(LinkCore[B]):
+    """One whose frames are packets or their messages, each on its own."""
+
+    @abstractmethod
+    def exchange(self, name: str, slot: int, packet: Packet) -> Exchange:
+        """What goes in for a packet, and what must come out."""
+
+    def workload(self, vectors: VectorSet) -> Workload:
+        """The link in two slots, which its packets use in turn."""
+        writes = self.writes(0, vectors.link) + self.writes(1, vectors.link)
+        packets = (Packet(vectors.link, vectors.frame(n)) for n in range(vectors.frames))
+        named = (self.exchange(vectors.frame_name(n), n % 2, p) for n, p in enumerate(packets))
+        return Workload(writes, list(named))
 
     def random_links(self, rng: np.random.Generator) -> list[Link]:
         """One for each slot."""

@@ -6,17 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from codedpilot import InputError, Link, Receiver, fixed, transmit
+from codedpilot import InputError, Link, Radio, Receiver, fixed, transmit
 from codedpilot.crc import CRCS
 from codedpilot.link.transmitter import assemble
 from codedpilot.modulation import MODULATIONS
+from codedpilot.radio import fixed as radio_fixed
 from codedpilot.stages.packet import Packet
 from codedpilot.vectors.corners import corner_packets
 
 from .build import LinkBuild
 
 
-def random_link(rng: np.random.Generator, build: LinkBuild, receiver: Receiver) -> Link:
+def random_link(
+    rng: np.random.Generator, build: LinkBuild, receiver: Receiver, radio: Radio | None = None
+) -> Link:
     """Any link that a build takes: mostly short, so that many are tried, and some nearly full."""
     while True:
         blocks = int(rng.integers(1, build.max_blocks + 1))
@@ -37,7 +40,8 @@ def random_link(rng: np.random.Generator, build: LinkBuild, receiver: Receiver) 
                 pilot_symbols=pilot_symbols,
                 pilot_bits=pilot_bits,
                 crc=str(rng.choice([*CRCS, "crc6"])),
-                whitening=bool(rng.integers(2)),
+                whitening=bool(rng.integers(2) or radio),
+                radio=radio,
                 receiver=receiver,
                 arithmetic=build.arithmetic,
             )
@@ -107,5 +111,7 @@ def packets_of(link: Link, message: np.ndarray, samples: np.ndarray) -> Iterator
     """What the model makes of each message, and of each packet of samples."""
     files = {"message": message, "symbols": fixed.transmit(link, message), "samples": samples}
     files |= fixed.receive(link, samples).stages()
+    if link.radio:
+        files["shaped"] = radio_fixed.transmit(link, message)
     for number in range(len(samples)):
         yield Packet(link, {name: words[number] for name, words in files.items()}.__getitem__)

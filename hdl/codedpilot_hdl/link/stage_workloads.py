@@ -30,15 +30,18 @@ class _Column(NamedTuple):
 
 
 def stage_exchanges(stage: Declaration, build: LinkBuild, vectors: VectorSet) -> Iterator[Exchange]:
-    for number in range(vectors.frames):
-        packet = Packet(vectors.link, vectors.frame(number))
+    for number in range(1 if stage.endless else vectors.frames):
+        if not stage.sees(packet := Packet(vectors.link, vectors.frame(number))):
+            continue
         takes, gives = (_frames(stage, build, own, packet) for own in (stage.takes, stage.gives))
         for part, (inputs, outputs) in enumerate(zip(takes, gives, strict=True)):
             name = f"{vectors.frame_name(number)} part {part}"
             expected = list(_expected(stage, outputs))
             # A stage passes `user` on as it came, unless it marks the last block itself.
             users = (SLOT + build.links * stage.final(packet)).tolist() if stage.final else SLOT
-            yield Exchange(name, SLOT, _beats(inputs), expected, [], every_user=users)
+            yield Exchange(
+                name, SLOT, _beats(inputs), expected, [], every_user=users, from_reset=stage.endless
+            )
 
 
 def _frames(

@@ -19,48 +19,50 @@ from ..parts.logic import log2
 from .build import LinkBuild
 
 
-def _setting(number: int, name: str, meaning: str) -> Register:
+def link_setting(number: int, name: str, meaning: str) -> Register:
     return Register(f"LINK_{name}", 0x20000 + 4 * number, "write", meaning, stride=0x100)
 
 
-def _table(offset: int, name: str, words: int, meaning: str) -> Register:
+def link_table(offset: int, name: str, words: int, meaning: str) -> Register:
     return Register(name, offset, "write", meaning, words, stride=4 * words)
 
 
 # Counts that cannot be 0 are stored less one, so that no value makes an empty loop.
-LOADED = _setting(0, "LOADED", "1 if the slot holds a link. Clear it first and set it last.")
-BLOCKS = _setting(1, "BLOCKS", "Blocks, less one.")
-PILOT_SYMBOLS = _setting(2, "PILOT_SYMBOLS", "Pilot symbols in each block, less one.")
-DATA_SYMBOLS = _setting(3, "DATA_SYMBOLS", "Data symbols in the last block, less one.")
-LONG_BLOCKS = _setting(4, "LONG_BLOCKS", "How many leading blocks have one more.")
-AXIS_BITS = _setting(5, "AXIS_BITS", "Half the bits of a data symbol, less one.")
-MESSAGE_BITS = _setting(6, "MESSAGE_BITS", "Message bits, less one.")
-PILOT_BITS = _setting(7, "PILOT_BITS", "Message bits in each pilot code; 0 for the baseline.")
-CRC = _setting(8, "CRC", f"Bits 2 to 0: {CRC_LEGEND}. Bit 3: whitening.")
-CODED_BITS = _setting(9, "CODED_BITS", "Coded data bits, less one.")
-PILOT_LEVEL = _setting(10, "PILOT_LEVEL", "log2 of the pilot code's length.")
-DATA_LEVEL = _setting(11, "DATA_LEVEL", "log2 of the data code's length.")
-SHORTENED = _setting(12, "SHORTENED", "1 if the data code's unsent bits are known to be 0.")
-MEAN = _setting(13, "MEAN", "2^17 / pilot_symbols, rounded like those below.")
-ESTIMATE = _setting(14, "ESTIMATE", "2^17 / (sqrt(2) pilot_symbols).")
-NOISE = _setting(15, "NOISE", "2^17 sqrt(pi) / (4 blocks (pilot_symbols - 1)).")
-GRID_STEP = _setting(16, "GRID_STEP", "2^17 a, where the points of an axis are a, 3a, ...")
-NOISE_WEIGHT = _setting(17, "NOISE_WEIGHT", "2^10 llr_range / 4a.")
-PILOT_SHIFT = _setting(18, "PILOT_SHIFT", "log4(2 pilot_symbols / (pilot_bits + 2)), rounded down.")
+LOADED = link_setting(0, "LOADED", "1 if the slot holds a link. Clear it first and set it last.")
+BLOCKS = link_setting(1, "BLOCKS", "Blocks, less one.")
+PILOT_SYMBOLS = link_setting(2, "PILOT_SYMBOLS", "Pilot symbols in each block, less one.")
+DATA_SYMBOLS = link_setting(3, "DATA_SYMBOLS", "Data symbols in the last block, less one.")
+LONG_BLOCKS = link_setting(4, "LONG_BLOCKS", "How many leading blocks have one more.")
+AXIS_BITS = link_setting(5, "AXIS_BITS", "Half the bits of a data symbol, less one.")
+MESSAGE_BITS = link_setting(6, "MESSAGE_BITS", "Message bits, less one.")
+PILOT_BITS = link_setting(7, "PILOT_BITS", "Message bits in each pilot code; 0 for the baseline.")
+CRC = link_setting(8, "CRC", f"Bits 2 to 0: {CRC_LEGEND}. Bit 3: whitening.")
+CODED_BITS = link_setting(9, "CODED_BITS", "Coded data bits, less one.")
+PILOT_LEVEL = link_setting(10, "PILOT_LEVEL", "log2 of the pilot code's length.")
+DATA_LEVEL = link_setting(11, "DATA_LEVEL", "log2 of the data code's length.")
+SHORTENED = link_setting(12, "SHORTENED", "1 if the data code's unsent bits are known to be 0.")
+MEAN = link_setting(13, "MEAN", "2^17 / pilot_symbols, rounded like those below.")
+ESTIMATE = link_setting(14, "ESTIMATE", "2^17 / (sqrt(2) pilot_symbols).")
+NOISE = link_setting(15, "NOISE", "2^17 sqrt(pi) / (4 blocks (pilot_symbols - 1)).")
+GRID_STEP = link_setting(16, "GRID_STEP", "2^17 a, where the points of an axis are a, 3a, ...")
+NOISE_WEIGHT = link_setting(17, "NOISE_WEIGHT", "2^10 llr_range / 4a.")
+PILOT_SHIFT = link_setting(
+    18, "PILOT_SHIFT", "log4(2 pilot_symbols / (pilot_bits + 2)), rounded down."
+)
 
 _REFINED = "Refined builds only."
-HYPOTHESES = _setting(19, "HYPOTHESES", f"Phase hypotheses, less one. {_REFINED}")
-PASSES = _setting(20, "PASSES", f"Decision passes. {_REFINED}")
-STEEP = _setting(21, "STEEP", f"The slope of soft decisions, less one. {_REFINED}")
-INVERSE_STEP = _setting(22, "INVERSE_STEP", f"2^13 / a. {_REFINED}")
-PILOT_ENERGY = _setting(23, "PILOT_ENERGY", f"pilot_symbols / a^2. {_REFINED}")
+HYPOTHESES = link_setting(19, "HYPOTHESES", f"Phase hypotheses, less one. {_REFINED}")
+PASSES = link_setting(20, "PASSES", f"Decision passes. {_REFINED}")
+STEEP = link_setting(21, "STEEP", f"The slope of soft decisions, less one. {_REFINED}")
+INVERSE_STEP = link_setting(22, "INVERSE_STEP", f"2^13 / a. {_REFINED}")
+PILOT_ENERGY = link_setting(23, "PILOT_ENERGY", f"pilot_symbols / a^2. {_REFINED}")
 
 _POSITIONS = "Bits 9 to 0 of word w: the codeword bit that is sent w-th. Bit 10 inverts it."
 _INDICES = "Word w: the index in u of information bit w."
-PILOT_POSITIONS = _table(0x30000, "PILOT_POSITIONS", 256, _POSITIONS)
-PILOT_INDICES = _table(0x34000, "PILOT_INDICES", 256, f"{_INDICES} The rotation bits count.")
-DATA_INDICES = _table(0x40000, "DATA_INDICES", 1024, _INDICES)
-DATA_POSITIONS = _table(0x80000, "DATA_POSITIONS", 8192, _POSITIONS)
+PILOT_POSITIONS = link_table(0x30000, "PILOT_POSITIONS", 256, _POSITIONS)
+PILOT_INDICES = link_table(0x34000, "PILOT_INDICES", 256, f"{_INDICES} The rotation bits count.")
+DATA_INDICES = link_table(0x40000, "DATA_INDICES", 1024, _INDICES)
+DATA_POSITIONS = link_table(0x80000, "DATA_POSITIONS", 8192, _POSITIONS)
 INVERT_BIT = 10
 
 SHARED = (

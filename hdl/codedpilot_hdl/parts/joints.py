@@ -50,6 +50,20 @@ def buffered(m: Module, name: str, source: Stream, depth: int = 0) -> Stream:
     return skid.o
 
 
+def whole_frames(m: Module, name: str, source: Stream, depth: int) -> Stream:
+    """The stream behind a queue that lets no frame start until all of it is in, or it is full."""
+    m.submodules[f"{name}_queue"] = queue = Queue(source.payload.shape(), depth + 1)
+    feed(m, source, queue.i)
+    result: Stream = beats(source.payload.shape()).create(path=(name,))
+    flowing, complete = Signal(name=f"{name}_flowing"), Signal(range(depth + 2))
+    ended = moves(result) & result.payload.last
+    m.d.sync += complete.eq(complete + (moves(source) & source.payload.last) - ended)
+    m.d.sync += flowing.eq(~ended & (flowing | complete.any() | ~queue.i.ready))
+    m.d.comb += [result.payload.eq(queue.o.payload), result.valid.eq(queue.o.valid & flowing)]
+    m.d.comb += queue.o.ready.eq(result.ready & flowing)
+    return buffered(m, name, result)
+
+
 class Fork:
     """Hands each beat of a stream to the branches that want it.
 

@@ -107,6 +107,15 @@ def _shape_of(value: ValueLike) -> ShapeLike:
     return (value if isinstance(value, ValueCastable) else Value.cast(value)).shape()
 
 
+def counter(m: Module, last: Value, advance: Value) -> tuple[Signal, Signal]:
+    """An index that runs from 0 to `last` and round again, and whether it is at its end."""
+    index = Signal(max(len(last), 1), src_loc_at=1)
+    ends = wire(m, index >= last)
+    with m.If(advance):
+        m.d.sync += index.eq(Mux(ends, 0, index + 1))
+    return index, ends
+
+
 def delay(m: Module, flag: Value, cycles: int = 1) -> Value:
     """A control signal some cycles later. Reset clears it."""
     for _ in range(cycles):

@@ -1,5 +1,6 @@
 """Arithmetic on a stream, written as a straight line of steps."""
 
+from collections.abc import Callable
 from typing import cast
 
 from amaranth import Module, Mux, Signal, Value
@@ -26,12 +27,13 @@ class Pipeline:
         self.last: Value = source.payload.last
         self.user: View = source.payload.user
         self._takes: ValueLike = 1
+        self._steps = 0
 
     def repeat(self, last_index: Value) -> Value:
         """Turn each input beat into beats 0 to `last_index`, and return the index. Comes first."""
         index = Signal(max(len(last_index), 1))
         self._takes = index >= last_index
-        with self._m.If(self.enable & self.valid):
+        with self._m.If(self.moves):
             self._m.d.sync += index.eq(Mux(self._takes, 0, index + 1))
         self.last = self.last & self._takes
         return index
@@ -41,22 +43,39 @@ class Pipeline:
         valid = Signal()
         with self._m.If(self.enable):
             self._m.d.sync += valid.eq(self.valid)
-        self.valid = valid
+        self.valid, self._steps = valid, self._steps + 1
         self.last = flop(self._m, self.last, enable=self.enable)
         self.user = flop(self._m, self.user, enable=self.enable)
         return [cast(Carried, flop(self._m, value, enable=self.enable)) for value in values]
 
+    def carry(self, *values: Value | View) -> Callable[[], list[Carried]]:
+        """Take values along. The function that is returned gives them at whatever step it is."""
+        since = self._steps
+
+        def arrived() -> list[Carried]:
+            later = cast(list[Carried], list(values))
+            for _ in range(self._steps - since):
+                later = [cast(Carried, flop(self._m, x, enable=self.enable)) for x in later]
+            return later
+
+        return arrived
+
+    @property
+    def moves(self) -> Value:
+        """Whether a beat leaves the current step in this cycle."""
+        return self.enable & self.valid
+
     def previous(self, value: Value, init: int = 0) -> Signal:
         """The value that the beat before this one had here."""
         kept = Signal(value.shape(), init=init)
-        with self._m.If(self.enable & self.valid):
+        with self._m.If(self.moves):
             self._m.d.sync += kept.eq(value)
         return kept
 
     def running_sum(self, value: Value, shape: ShapeLike, ends: Value) -> Signal:
         """The sum since the last beat that `ends`, this one included. It is ready after `step`."""
         total, fresh = Signal(shape, reset_less=True), self.previous(ends, init=1)
-        with self._m.If(self.enable & self.valid):
+        with self._m.If(self.moves):
             self._m.d.sync += total.eq(Mux(fresh, 0, total) + value)
         return total
 

@@ -37,6 +37,14 @@ def starts_frame(m: Module, source: Stream) -> Signal:
     return first
 
 
+def position(m: Module, source: Stream, bits: int) -> Signal:
+    """The number, within its frame, of the beat on offer."""
+    count = Signal(bits, src_loc_at=1)
+    with m.If(moves(source)):
+        m.d.sync += count.eq(Mux(source.payload.last, 0, count + 1))
+    return count
+
+
 class Queue(wiring.Component):
     """A FIFO whose output comes from flops.
 

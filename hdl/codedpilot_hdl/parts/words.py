@@ -1,8 +1,11 @@
 """The logic of `fixed.words`."""
 
-from amaranth import Cat, Mux, Value
+import operator
+from collections.abc import Sequence
 
-from .logic import bit_length
+from amaranth import Cat, Const, Mux, Value
+
+from .logic import bit_length, bits_of, fold
 from .pipeline import Pipeline
 
 
@@ -27,14 +30,40 @@ def negate_if(condition: Value, value: Value) -> Value:
     return (value ^ condition.as_signed()) + condition
 
 
+def times(value: Value, factor: Value | int) -> Value:
+    """A product by shifts and additions: a multiplier would be wasted on so short a `factor`."""
+    if isinstance(factor, int):
+        terms = [value.shift_left(i) for i in range(factor.bit_length()) if factor >> i & 1]
+    else:
+        terms = [Mux(bit, value.shift_left(i), 0) for i, bit in enumerate(bits_of(factor))]
+    return fold(operator.add, terms or [Const(0)])
+
+
+def multiply(p: Pipeline, *pairs: Sequence[Value]) -> Value:
+    """The sum of each pair's product, in two steps, however many 18-bit multipliers that takes."""
+    shape = fold(operator.add, (a * b for a, b in pairs)).shape()
+    size = 18 - shape.signed
+
+    def pieces(value: Value, place: int = 0) -> list[tuple[Value, int]]:
+        if len(value) <= size + value.shape().signed:
+            return [(value, place)]
+        return [(value[:size], place), *pieces(value.shift_right(size), place + size)]
+
+    parts = [(x * y, i + j) for a, b in pairs for x, i in pieces(a) for y, j in pieces(b)]
+    products = p.step(*(product for product, _ in parts))
+    terms = [x.shift_left(place) for x, (_, place) in zip(products, parts, strict=True)]
+    total = fold(operator.add, terms)[: shape.width]
+    return p.step(total.as_signed() if shape.signed else total)[0]
+
+
 def shift_to_fit(value: Value, bits: int) -> Value:
     """How far an unsigned value must go right to fit a signed word of `bits` bits."""
     return bit_length(value[bits - 1 :])
 
 
-def scale_to_llr(p: Pipeline, value: Value, shift: Value, bits: int) -> Value:
-    """Shift, round and saturate, in three steps."""
-    (doubled,) = p.step(value.shift_left(1) >> shift)
-    (doubled,) = p.step(saturate(doubled, bits + 2))
-    (rounded,) = p.step(round_shift(doubled, 1))
-    return saturate(rounded, bits)
+def rescale(p: Pipeline, values: Sequence[Value], shift: Value, bits: int) -> Value:
+    """Shift, round and saturate each value, in three steps. The results lie side by side."""
+    doubled = p.step(*(value.shift_left(1) >> shift for value in values))
+    doubled = p.step(*(saturate(value, bits + 2) for value in doubled))
+    rounded = p.step(*(round_shift(value, 1) for value in doubled))
+    return Cat(saturate(value, bits) for value in rounded)

@@ -10,7 +10,7 @@ from ..link.build import LinkBuild
 from ..link.stage import Stage
 from ..parts.logic import bit_length, log2
 from ..parts.pipeline import Pipeline
-from ..parts.words import round_shift, scale_to_llr, shift_to_fit
+from ..parts.words import rescale, round_shift, shift_to_fit
 from .cordic import cordic
 
 
@@ -101,5 +101,5 @@ class PilotDemapper(Stage[LinkBuild]):
             tables.setting(table.PILOT_SHIFT, 2, p.user.slot),
         )
         part, shift = p.step(part, fit + more)
-        p.finish(llr=scale_to_llr(p, part, shift, bits))
+        p.finish(llr=rescale(p, [part], shift, bits))
         return m

@@ -19,8 +19,10 @@ def cordic(
     y: ValueLike,
     angle: ValueLike,
     vectoring: bool,
+    bits: int | None = None,
 ) -> tuple[Value, Value, Value]:
-    part, turn = signed(arithmetic.cordic_bits), signed(arithmetic.angle_bits)
+    """x, y and the angle. The first two have `bits`, or else the arithmetic's `cordic_bits`."""
+    part, turn = signed(bits or arithmetic.cordic_bits), signed(arithmetic.angle_bits)
     x, y, angle = wire(m, x, part), wire(m, Value.cast(y), part), wire(m, Value.cast(angle), turn)
 
     def add_or_subtract(a: Value, subtract: Value, b: Value) -> Value:

@@ -1,4 +1,4 @@
-"""The receiver core, put together like `fixed.receive`."""
+"""The receiver core."""
 
 from collections.abc import Mapping
 
@@ -14,27 +14,22 @@ from codedpilot.stages.packet import Packet
 from ..bus.tables import Tables
 from ..core import Preset
 from ..decoder.build import list_parameters
-from ..decoder.table import REGISTERS, code_writes
+from ..decoder.table import REGISTERS
 from ..exchange import NO_REFUSAL, Exchange, Words, Write, pack
 from ..link import table
 from ..link.build import PORT_SAMPLE
-from ..link.core import LinkCore
+from ..link.core import PacketCore
 from ..link.stage import COMPONENTS
-from ..parts.joints import Fork, feed
-from ..parts.streams import frames, moves
+from ..parts.joints import feed
+from ..parts.streams import frames
 from ..parts.types import ValueLike
-from .blind_decoding import BlindDecoding
 from .build import ReceiverBuild
-from .data_path import DataPath
-from .estimation import Estimation
-from .intake import Intake
-from .reporter import Reporter
-from .shared_decoder import SharedDecoder
+from .packet_receiver import PacketReceiver, receiver_writes
 
 _PRESETS = {"ecp5-85f": Preset(60, list_clock_mhz=35)}
 
 
-class ReceiverCore(LinkCore[ReceiverBuild]):
+class ReceiverCore(PacketCore[ReceiverBuild]):
     """Packets of samples in, checked messages out, equal to `codedpilot.fixed.receive`.
 
     The last beat's `user` is `build.status`. Pilots are worked on as they arrive, and the stages
@@ -54,37 +49,9 @@ class ReceiverCore(LinkCore[ReceiverBuild]):
         return frames(PORT_SAMPLE, self.build.slot_bits), frames(8, self.build.status)
 
     def connect(self, m: Module, tables: Tables) -> ValueLike:
-        intake = tables.add("intake", Intake(self.build))
-        blind = tables.add("blind_decoding", BlindDecoding(self.build))
-        estimation = tables.add("estimation", Estimation(self.build))
-        data_path = tables.add("data_path", DataPath(self.build))
-        decoder = tables.add("shared_decoder", SharedDecoder(self.build))
-        m.submodules.reporter = reporter = Reporter(self.build)
-
-        feed(m, self.i, intake.i)
-        m.d.comb += intake.answered.eq(moves(self.o) & self.o.payload.last)
-        feed(m, intake.verdicts, reporter.verdicts)
-
-        feed(m, intake.blind_pilots, blind.i)
-        feed(m, blind.llrs, decoder.pilot_llrs)
-        feed(m, decoder.pilot_bytes, blind.decoded)
-        pilot_bits = Fork(m, blind.o)
-        feed(m, pilot_bits.branch("to_estimation"), estimation.pilot_bits)
-        feed(m, pilot_bits.branch("to_data_path"), data_path.pilot_bits)
-        feed(m, pilot_bits.branch("rotations", when=blind.o.payload.last), reporter.rotations)
-
-        data = Fork(m, intake.data)
-        feed(m, intake.known_pilots, estimation.i)
-        feed(m, data.branch("to_refine"), estimation.data)
-        estimates = Fork(m, estimation.o)
-        feed(m, estimates.branch("to_demap"), data_path.estimates)
-        feed(m, estimates.branch("to_report"), reporter.estimates)
-
-        feed(m, data.branch("data"), data_path.i)
-        feed(m, data_path.llrs, decoder.data_llrs)
-        feed(m, decoder.data_bytes, data_path.decoded)
-        feed(m, data_path.o, reporter.message)
-        feed(m, reporter.o, self.o)
+        receiver = tables.add("packets", PacketReceiver(self.build))
+        feed(m, self.i, receiver.i)
+        feed(m, receiver.o, self.o)
         return ~self.o.payload.user.crc_ok
 
     @classmethod
@@ -97,12 +64,7 @@ class ReceiverCore(LinkCore[ReceiverBuild]):
         return self.build.list_size
 
     def writes(self, slot: int, link: Link) -> list[Write]:
-        self.build.check_link(link)
-        decoder, adaptive = self.build.decoder, link.receiver.adaptive
-        codes = code_writes(decoder, 2 * slot, link.data_code.frozen, link.crc, adaptive)
-        codes += code_writes(decoder, 2 * slot + 1, table.pilot_code_of(link).frozen)
-        registers = self.registers if self.build.refined else table.OF_RECEIVER
-        return table.link_writes(self.build, registers, slot, link, codes)
+        return receiver_writes(self.build, slot, link)
 
     def receiver(self, rng: np.random.Generator | None = None) -> Receiver:
         return self.build.receiver(rng)

@@ -9,7 +9,7 @@ from ..link.stage import Stage
 from ..parts.logic import wire
 from ..parts.pipeline import Pipeline
 from ..parts.types import Carried
-from ..parts.words import negate_if, scale_to_llr
+from ..parts.words import negate_if, rescale
 from .build import ReceiverBuild
 
 
@@ -41,7 +41,7 @@ class Demapper(Stage[ReceiverBuild]):
 
         total, negative, shift = self._slopes(m, p, z, (top - level)[:2], d, shift)
         exact, shift = p.step(negate_if(negative, total), shift)
-        p.finish(llr=scale_to_llr(p, exact, shift, self.arithmetic.llr_bits))
+        p.finish(llr=rescale(p, [exact], shift, self.arithmetic.llr_bits))
         return m
 
     def _slopes(

@@ -1,6 +1,6 @@
-"""The transmitter core, put together like `fixed.transmit`."""
+"""The transmitter core."""
 
-from amaranth import Module, Mux
+from amaranth import Module
 from amaranth.lib import stream
 
 from codedpilot import Link
@@ -13,16 +13,11 @@ from ..core import Preset
 from ..exchange import NO_REFUSAL, Exchange, Words, Write, pack
 from ..link import table
 from ..link.build import PORT_SAMPLE, LinkBuild
-from ..link.core import LinkCore
-from ..link.encoder import DataEncoder, DataLabeller, PilotEncoder, PilotLabeller
-from ..link.stage import add_stage
-from ..parts.joints import Fork, accompany, buffered, feed, select_fields
+from ..link.core import PacketCore
+from ..parts.joints import feed
 from ..parts.streams import frames
-from ..parts.types import Stream, ValueLike
-from .attacher import Attacher
-from .modulator import Modulator
-from .multiplexer import Multiplexer
-from .splitter import Splitter
+from ..parts.types import ValueLike
+from .packet_transmitter import PacketTransmitter, answer
 
 _SMALL = {"links": 2, "max_pilot_symbols": 32, "max_coded_bits": 1024}
 _PRESETS = {
@@ -32,7 +27,7 @@ _PRESETS = {
 }
 
 
-class TransmitterCore(LinkCore[LinkBuild]):
+class TransmitterCore(PacketCore[LinkBuild]):
     """Message bytes in, packets of symbols out, equal to `codedpilot.fixed.transmit`.
 
     It handles a bit in each cycle, so a data symbol takes as many as it has bits.
@@ -50,54 +45,11 @@ class TransmitterCore(LinkCore[LinkBuild]):
         return frames(8, self.build.slot_bits), frames(PORT_SAMPLE, Refusal)
 
     def connect(self, m: Module, tables: Tables) -> ValueLike:
-        attacher = add_stage(tables, Attacher(self.build))
-        splitter = add_stage(tables, Splitter(self.build))
-        modulator = add_stage(tables, Modulator(self.build))
-
-        source = buffered(m, "input", self.i)
-        feed(m, source, attacher.i, byte=source.payload.data, user=source.payload.user)
-        protected, bit = Fork(m, attacher.o), attacher.o.payload
-        feed(m, protected.buffered("bits"), splitter.i)
-        feed(m, self._encode(m, tables, buffered(m, "split", splitter.o)), modulator.i)
-
-        ends = protected.branch("ends", when=bit.last)
-        verdicts = select_fields(m, "verdicts", ends, refusal=bit.data.refusal)
-        self._answer(m, modulator.o, buffered(m, "verdicts", verdicts))
+        transmitter = tables.add("packets", PacketTransmitter(self.build))
+        feed(m, self.i, transmitter.i)
+        symbols = transmitter.o
+        answer(m, symbols, transmitter.refusals, self.o, symbols.payload.data.symbol)
         return 0
-
-    def _encode(self, m: Module, tables: Tables, bits: Stream) -> Stream:
-        """From the bits of the codes to the label of each symbol."""
-        build, fork, marks = self.build, Fork(m, bits), bits.payload.data
-        pilot_encoder = add_stage(tables, PilotEncoder(build))
-        pilot_labeller = add_stage(tables, PilotLabeller(build))
-        data_encoder = add_stage(tables, DataEncoder(build))
-        data_labeller = add_stage(tables, DataLabeller(build))
-        multiplexer = tables.add("multiplexer", Multiplexer(build))
-
-        pilot_bits = fork.branch("pilot_bits", when=marks.pilot)
-        feed(m, pilot_bits, pilot_encoder.i, last=marks.segment_end)
-        feed(m, pilot_encoder.o, pilot_labeller.i)
-        # Every pilot is encoded before any data symbol exists, so all of them must find room.
-        depth = build.max_blocks * build.max_pilot_symbols
-        feed(m, buffered(m, "pilots", pilot_labeller.o, depth), multiplexer.pilots)
-
-        feed(m, fork.branch("data_bits", when=~marks.pilot), data_encoder.i)
-        feed(m, data_encoder.o, data_labeller.i)
-        feed(m, data_labeller.o, multiplexer.data)
-        return buffered(m, "labels", multiplexer.o)
-
-    def _answer(self, m: Module, packets: Stream, verdicts: Stream) -> None:
-        """Put each packet out, or one beat of zeros if it is refused."""
-        symbols = accompany(m, "symbols", packets, verdicts, until=packets.payload.last)
-        beat, refusal = symbols.payload, verdicts.payload.refusal
-        dropped = refusal.any() & ~beat.last
-        m.d.comb += [
-            self.o.valid.eq(symbols.valid & ~dropped),
-            symbols.ready.eq(self.o.ready | dropped),
-            self.o.payload.data.eq(Mux(refusal.any(), 0, beat.data.symbol)),
-            self.o.payload.user.eq(refusal),
-            self.o.payload.last.eq(beat.last),
-        ]
 
     def writes(self, slot: int, link: Link) -> list[Write]:
         self.build.check_link(link)

@@ -18,8 +18,8 @@ from .pulse import lagrange
 CONVERTER_BITS = 16
 #: A burst leaves the transmitter at an RMS level of 2^SHAPED_FRACTION_BITS, 12 dB below full scale.
 SHAPED_FRACTION_BITS = 13
-#: Of every filter's taps. The matched filter's gain of 2 at most takes its output to 18 bits.
-TAP_FRACTION_BITS = 13
+#: Of every filter's taps. The matched filter doubles a signal, and at worst quadruples a stream.
+TAP_FRACTION_BITS, FILTERED_BITS = 13, CONVERTER_BITS + 2
 #: A timing estimate counts 128ths of a symbol, which is 32nds of a filtered sample.
 TIMING_BITS = 7
 #: A burst's symbols have an RMS level within 3 dB of 2^10, and 15 dB or more above that to spare.
@@ -35,8 +35,20 @@ NAT = 64
 #: A frequency counts 2^-24 of the symbol rate, and is interpolated to a 64th of a bin.
 FREQUENCY_BITS, BIN_FRACTION_BITS = 24, 6
 LOG_FRACTION_BITS = 12
+#: What `level_offset` adds to the logarithm of a burst's power. The 1 rounds the shift.
+LEVEL_BIAS = 2 * (TAP_FRACTION_BITS - SYMBOL_FRACTION_BITS) + 1
 #: Of `quiet`, and of the ratios that the search and the check divide out.
 RATIO_BITS = 16
+
+
+def _whole(values: ArrayLike) -> Integers:
+    return np.rint(values).astype(np.int64)
+
+
+_ANGLES = 2 * np.pi * np.arange(1 << PHASOR_BITS) / (1 << PHASOR_BITS)
+PHASORS = _whole(PHASOR_LENGTH * np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], -1))
+#: Cubic Lagrange weights of four filtered samples, for each place between the middle two.
+INTERPOLATOR_TAPS = _whole((1 << TAP_FRACTION_BITS) * lagrange(np.arange(32) / 32))
 
 
 class Constants(NamedTuple):
@@ -52,7 +64,6 @@ class Constants(NamedTuple):
     filter_taps: Integers
     #: `quiet` · guard / length with `RATIO_BITS`: it compares sums, not means.
     quiet: int
-    #: Cubic Lagrange weights of four filtered samples, for each place between the middle two.
     interpolator_taps: Integers
     #: Takes the logarithm of a burst's energy to twice its shift.
     level_offset: int
@@ -83,9 +94,7 @@ class Constants(NamedTuple):
 @lru_cache(maxsize=16)
 def constants(link: Link) -> Constants:
     plan, one = plan_of(link), 1 << TAP_FRACTION_BITS
-    turns = np.arange(1 << PHASOR_BITS) / (1 << PHASOR_BITS)
-    phasors = PHASOR_LENGTH * np.stack([np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)], -1)
-    spare_bits = TAP_FRACTION_BITS - SYMBOL_FRACTION_BITS + 0.5  # the half rounds the shift
+    filter_gain = min(2, 3.98 / np.abs(plan.filter_taps).sum(axis=1).max())
     weights = _whole(NAT * plan.evidence.weights)
     weights[1:] = weights[1:].clip(-2047, 2047)  # so that the longest line fits 31 bits
     return Constants(
@@ -96,10 +105,10 @@ def constants(link: Link) -> Constants:
         hold=plan.hold,
         dc_shift=plan.dc_shift,
         pulse_taps=_whole(one * plan.pulse_taps),
-        filter_taps=_whole(2 * one * plan.filter_taps),
+        filter_taps=_whole(filter_gain * one * plan.filter_taps),
         quiet=round(plan.quiet * plan.guard / plan.length * (1 << RATIO_BITS)),
-        interpolator_taps=_whole(one * lagrange(np.arange(32) / 32)),
-        level_offset=round((2 * spare_bits - np.log2(plan.unit_energy)) * (1 << LOG_FRACTION_BITS)),
+        interpolator_taps=INTERPOLATOR_TAPS,
+        level_offset=round((LEVEL_BIAS - np.log2(plan.unit_energy)) * (1 << LOG_FRACTION_BITS)),
         arctangents=np.array(arctangents(CORDIC)),
         block_bounds=np.searchsorted(plan.blocks, np.arange(link.blocks + 1)),
         ring_sums=_whole(plan.evidence.ring_sums),
@@ -108,7 +117,7 @@ def constants(link: Link) -> Constants:
         known_angles=_whole(np.angle(plan.known) / (2 * np.pi) * (1 << ANGLE_BITS)),
         presence=_whole(NAT * plan.evidence.presence),
         weights=weights,
-        phasors=_whole(phasors),
+        phasors=PHASORS,
         run_positions=np.concatenate([np.empty(0, np.int64), *plan.runs]),
         run_bounds=np.cumsum([0, *map(len, plan.runs)]),
         line_positions=np.concatenate(plan.lines),
@@ -123,10 +132,14 @@ def constants(link: Link) -> Constants:
 
 
 def twiddles(fixed: Constants) -> np.ndarray:
-    """What each bin turns each position by: (position, bin, 2), in bytes."""
-    turns = np.outer(fixed.harmonics * np.arange(fixed.length), -fixed.bins)
-    index = (turns << PHASOR_BITS >> fixed.bin_bits) % (1 << PHASOR_BITS)
-    return np.asarray(fixed.phasors.astype(np.int8)[index])
+    """What each bin turns each position by: (position, bin, 2), in bytes.
+
+    Opposite bins have conjugates, so that hardware gets both from the same four products.
+    """
+    turns = np.outer(fixed.harmonics * np.arange(fixed.length), np.abs(fixed.bins))
+    turned = PHASORS[(turns << PHASOR_BITS >> fixed.bin_bits) % (1 << PHASOR_BITS)]
+    turned[:, fixed.bins > 0, 1] *= -1
+    return np.asarray(turned.astype(np.int8))
 
 
 def as_samples(samples: ArrayLike) -> NDArray[np.int16]:
@@ -136,7 +149,3 @@ def as_samples(samples: ArrayLike) -> NDArray[np.int16]:
     if samples.shape[1:] != (2,):
         raise InputError(f"samples must be rows of I and Q, not of the shape {samples.shape}")
     return samples
-
-
-def _whole(values: ArrayLike) -> Integers:
-    return np.rint(values).astype(np.int64)

@@ -52,10 +52,13 @@ from .plan import (
 
 def transmit(link: Link, message: ArrayLike) -> Integers:
     """The converter's words for one burst for each message."""
-    plan, packet = plan_of(link), packets.transmit(link, message)
-    head, tail = (modulate(bits, QPSK, link.arithmetic) for bits in plan.sync_bits)
+    return shape(link, insert_sync(link, packets.transmit(link, message)))
+
+
+def insert_sync(link: Link, packet: Integers) -> Integers:
+    head, tail = (modulate(bits, QPSK, link.arithmetic) for bits in plan_of(link).sync_bits)
     head, tail = (np.tile(end, (*packet.shape[:-2], 1, 1)) for end in (head, tail))
-    return shape(link, np.concatenate([head, packet, tail], axis=-2))
+    return np.concatenate([head, packet, tail], axis=-2)
 
 
 def shape(link: Link, symbols: Integers) -> Integers:
@@ -67,6 +70,11 @@ def shape(link: Link, symbols: Integers) -> Integers:
     shift = TAP_FRACTION_BITS + link.arithmetic.sample_fraction_bits - SHAPED_FRACTION_BITS
     samples = sums.reshape(*batch, sums.shape[-3] * fixed.samples_per_symbol, 2)
     return saturate(round_shift(samples, shift), CONVERTER_BITS)
+
+
+def narrow(words: Integers, bits: int) -> Integers:
+    """The same for a converter of fewer bits."""
+    return saturate(round_shift(words, CONVERTER_BITS - bits), bits)
 
 
 def receive(link: Link, samples: ArrayLike) -> Stages:
@@ -106,7 +114,7 @@ def receive(link: Link, samples: ArrayLike) -> Stages:
 def burst_stages(link: Link) -> dict[str, tuple[type, tuple[int, ...]]]:
     """The type and shape of what is known of each burst."""
     plan = plan_of(link)
-    shapes = {"peak": (), "energy": (), "timing": (), "symbols": (plan.length + 2 * plan.reach, 2)}
+    shapes = {"peak": (), "energy": (), "timing": (), "symbols": (plan.window, 2)}
     shapes |= {
         "tries": (TRIES, 3),
         "count": (),
@@ -177,15 +185,14 @@ def interpolate(
 
 def search(fixed: Constants, symbols: Integers) -> tuple[list[Try], int]:
     """The likeliest starts and frequencies, and the likeness of the best."""
-    rings, angles = (sliding_window_view(x, fixed.length) for x in measure_rings(fixed, symbols))
-    presence, terms = fixed.presence[fixed.kinds, rings].sum(axis=-1), weigh(fixed, rings, angles)
+    presence, spread, terms = weigh_starts(fixed, *measure_rings(fixed, symbols))
     guesses = [
         Try(start, frequency, presence[start] + height)
         for start in rank_starts(fixed, presence, terms)
         for frequency, height in estimate_frequencies(fixed, measure_spectrum(fixed, terms[start]))
     ]
     tries = rank_tries(guesses, fixed.nudge, NAT)
-    return tries, tries[0].score - fixed.spread[rings[tries[0].start]].sum()
+    return tries, tries[0].score - spread[tries[0].start]
 
 
 def measure_rings(fixed: Constants, symbols: Integers) -> tuple[Integers, Integers]:
@@ -196,6 +203,13 @@ def measure_rings(fixed: Constants, symbols: Integers) -> tuple[Integers, Intege
         np.diff(fixed.block_bounds)
     )
     return np.minimum(radii * np.pad(scales, fixed.reach, "edge") >> RATIO_BITS, RINGS - 1), angles
+
+
+def weigh_starts(fixed: Constants, rings: Integers, angles: Integers) -> tuple[Integers, ...]:
+    """For each start: the nats of its radii for a burst and for noise, and its symbols' terms."""
+    rings, angles = (sliding_window_view(x, fixed.length) for x in (rings, angles))
+    presence, spread = fixed.presence[fixed.kinds, rings], fixed.spread[rings]
+    return presence.sum(axis=-1), spread.sum(axis=-1), weigh(fixed, rings, angles)
 
 
 def weigh(fixed: Constants, rings: Integers, angles: Integers) -> Integers:
@@ -263,7 +277,7 @@ def correlate(link: Link, packet: Integers, sent: Integers) -> Integers:
         [(packet**2).sum(-1), (sent**2).sum(-1), multiply_conjugate(packet, sent)]
     )
     sums = np.add.reduceat(terms, link.pilot_indices[:, 0])
-    gain = _estimate_gain(sums)[link.symbol_blocks]
+    gain = estimate_gain(sums)[link.symbol_blocks]
     z, power = multiply_conjugate(packet, gain), (gain**2).sum(-1, keepdims=True) >> RATIO_BITS
     levels = constants(link).levels.T[..., None]
     nearest = (2 * np.abs(z) * levels - power * levels**2).max(axis=0)
@@ -279,7 +293,7 @@ def check(link: Link, sums: Integers) -> Flags:
     closer still to the nearest points.
     """
     received, excess, free = sums[..., 0], sums[..., 4], np.bincount(link.symbol_blocks) - 1
-    residual = received - ((_estimate_gain(sums) * sums[..., 2:4]).sum(axis=-1) >> RATIO_BITS)
+    residual = measure_residual(sums)
     over_noise, over_uncoded = (
         (log2(x) - log2(residual)) @ free >> LOG_FRACTION_BITS
         for x in (received, residual - excess)
@@ -288,7 +302,12 @@ def check(link: Link, sums: Integers) -> Flags:
     return np.asarray((over_noise >= least_over_noise) & (over_uncoded >= least_over_uncoded))
 
 
-def _estimate_gain(sums: Integers) -> Integers:
+def measure_residual(sums: Integers) -> Integers:
+    """The energy of each block's samples that its packet does not explain."""
+    return sums[..., 0] - ((estimate_gain(sums) * sums[..., 2:4]).sum(axis=-1) >> RATIO_BITS)
+
+
+def estimate_gain(sums: Integers) -> Integers:
     correlation, energy = sums[..., 2:4], np.maximum(sums[..., 1:2], 1)
     return np.sign(correlation) * ((np.abs(correlation) << RATIO_BITS) // energy)
 

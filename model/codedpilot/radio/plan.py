@@ -41,6 +41,10 @@ CHECK_MARGIN = 28
 _SYNC_OFFSET = 6070
 
 
+def sync_pairs(count: int) -> Bits:
+    return sequence()[_SYNC_OFFSET:][: 2 * count].reshape(-1, 2).astype(np.uint8)
+
+
 @dataclass(frozen=True)
 class Plan:
     """A burst is a packet between its sync symbols. Positions count from its first symbol."""
@@ -64,8 +68,8 @@ class Plan:
     @cached_property
     def sync_bits(self) -> tuple[Bits, Bits]:
         """Of the QPSK symbols before the packet and of those after it, which take turns."""
-        pairs = sequence()[_SYNC_OFFSET:][: 2 * self.radio.sync_symbols].reshape(-1, 2)
-        return pairs[0::2].ravel().astype(np.uint8), pairs[1::2].ravel().astype(np.uint8)
+        pairs = sync_pairs(self.radio.sync_symbols)
+        return pairs[0::2].ravel(), pairs[1::2].ravel()
 
     @cached_property
     def known(self) -> Complexes:
@@ -132,6 +136,11 @@ class Plan:
         return min(8 if self.guard == 8 else 31, self.length // 4)
 
     @property
+    def window(self) -> int:
+        """The symbols that are searched about each peak."""
+        return self.length + 2 * self.reach
+
+    @property
     def hold(self) -> int:
         """How long the detector waits for a better peak. No start is within reach of two."""
         return self.length // 2 + 1
@@ -139,6 +148,11 @@ class Plan:
     @property
     def dc_shift(self) -> int:
         return (64 * DC_SYMBOLS * self.radio.samples_per_symbol - 1).bit_length()
+
+    @property
+    def detector_delay(self) -> int:
+        """The symbols from a peak's position to the one at which the detector gives it up."""
+        return self.length + self.guard + self.hold
 
     def silence_after(self, samples: int) -> int:
         """The zeros that settle a stream's last burst, and fill its last block of `DC_SYMBOLS`."""
@@ -148,8 +162,12 @@ class Plan:
 
     def first_sample(self, time: ArrayLike) -> Reals:
         """Where a burst begins, given the detector's position plus its timing and its start."""
-        lag = self.reach + 2 * self.radio.tail_symbols  # of the pulse's peak, and of the filter
-        return (np.asarray(time, np.float64) - lag) * self.radio.samples_per_symbol
+        return (np.asarray(time, np.float64) - self.lag) * self.radio.samples_per_symbol
+
+    @property
+    def lag(self) -> int:
+        """In symbols: the search's reach, and the delays of the pulse's peak and of the filter."""
+        return self.reach + 2 * self.radio.tail_symbols
 
     @property
     def unit_energy(self) -> float:

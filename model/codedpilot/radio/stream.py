@@ -82,7 +82,7 @@ class StreamReceiver:
         chunks = [self._search(chunk) for chunk in np.split(words[:whole], cuts)]
         found = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
         found = {name: column[found["count"] > 0] for name, column in found.items()}
-        window = self._fixed.length + 2 * self._fixed.reach
+        window = self._plan.window
         return (
             found | self._decode(found) | {"symbols": found["symbols"][..., :window].swapaxes(1, 2)}
         )

@@ -101,6 +101,10 @@ class Stage:
     several: bool = False
     #: Whether each beat that it gives is of the packet's last block, if it says so itself.
     final: Callable[[Packet], np.ndarray] | None = None
+    #: Its one frame is a set's whole stream, from a reset on.
+    endless: bool = False
+    #: Whether a packet of a set passes through it.
+    sees: Callable[[Packet], bool] = lambda _: True
 
     def serves(self, link: Link) -> bool:
         return all(condition.holds(link) for condition in self.when)

@@ -34,6 +34,14 @@ def unsigned(bits: int) -> Format:
     return lambda _: Word(bits)
 
 
+def signed(bits: int, fraction_bits: int = 0) -> Format:
+    return lambda _: Word(bits, True, fraction_bits)
+
+
+def pair(bits: int, fraction_bits: int = 0) -> Format:
+    return lambda _: _complex(bits, fraction_bits)
+
+
 def _complex(bits: int, fraction_bits: int) -> Word:
     return Word(bits, True, fraction_bits, count=2, complex=True)
 

@@ -5,7 +5,7 @@ from types import ModuleType
 
 from ..link.settings import Link
 from ..polar.code import Code
-from . import blind, coherent, radio, transmitter
+from . import acquisition, blind, coherent, radio, search, shaping, transmitter, trial
 from .conditions import CODED_PILOTS, WHITENING
 from .declaration import Axis, Condition, File, Stage, table_file
 from .formats import unsigned
@@ -18,7 +18,9 @@ def _declared_in(*modules: ModuleType) -> dict[str, Stage]:
 
 TRANSMITTER = _declared_in(transmitter)
 RECEIVER = _declared_in(blind, coherent)
-STAGES = TRANSMITTER | RECEIVER
+RADIO_TRANSMITTER = _declared_in(shaping)
+RADIO_RECEIVER = _declared_in(acquisition, search, trial)
+STAGES = TRANSMITTER | RECEIVER | RADIO_TRANSMITTER | RADIO_RECEIVER
 
 
 def _pilot_code(link: Link) -> Code:
@@ -42,7 +44,6 @@ FILES = [
     *_tables("pilot", _pilot_code, "Np", "2P"),
     *_tables("data", lambda link: link.data_code, "N", "E"),
     *(file for stage in STAGES.values() for file in stage.all_files),
-    *radio.FILES,
 ]
 
 AXES: dict[str, Axis[Link]] = {

@@ -1,76 +1,57 @@
-"""The vector files of the radio front end, which has no components yet.
+"""What the declarations of the radio front end share.
 
 A set has one stream, and a frame for each burst that was decoded in it. The frame's `samples`
 are those of its chosen try, so the packet's stages follow as in any set.
 """
 
+from functools import partial
+
 from ..link.settings import Link
-from ..radio import fixed
 from ..radio.constants import (
     CONVERTER_BITS,
+    FILTERED_BITS,
     FREQUENCY_BITS,
+    LOG_FRACTION_BITS,
     NAT,
-    SHAPED_FRACTION_BITS,
     SYMBOL_BITS,
     SYMBOL_FRACTION_BITS,
     TIMING_BITS,
 )
-from ..radio.plan import PHASES, TRIES, plan_of
-from .declaration import Axis, Condition, File
-from .formats import Format, Word, bit, unsigned
+from ..radio.plan import plan_of
+from .declaration import Axis, Condition, Stage
+from .formats import Sizes, Word, pair, signed, unsigned
 
 RADIO = Condition[Link]("radio", lambda link: link.radio is not None)
 
+#: A set's directed packets come from no stream, and have no try.
+BurstStage = partial(Stage, when=[RADIO], sees=lambda packet: bool(packet["try_count"]))
 
-def _signed(bits: int, fraction_bits: int = 0) -> Format:
-    return lambda _: Word(bits, True, fraction_bits)
-
-
-def _of_stream(name: str, meaning: str, shape: str, format: Format = bit) -> File[Link]:
-    return File(name, meaning, shape, format, [RADIO], per_frame=False)
-
-
-def _of_burst(name: str, meaning: str, shape: str = "", format: Format = bit) -> File[Link]:
-    return File(name, meaning, shape, format, [RADIO])
+converted, filtered = pair(CONVERTER_BITS), pair(FILTERED_BITS)
+symbol = pair(SYMBOL_BITS, SYMBOL_FRACTION_BITS)
+frequency, score = signed(FREQUENCY_BITS, FREQUENCY_BITS), signed(32, NAT.bit_length() - 1)
+start = unsigned(6)
 
 
-_SCORE = _signed(32, NAT.bit_length() - 1)
+def timing(_: Sizes) -> Word:
+    return Word(TIMING_BITS, False, TIMING_BITS)
 
-FILES = [
-    File(
-        "shaped", "the transmitter's burst", "L × 2", _signed(CONVERTER_BITS, SHAPED_FRACTION_BITS),
-        [RADIO], lambda link, batch: fixed.transmit(link, batch["message"]),
-    ),
-    _of_stream("stream", "the converter's I and Q", "T × M × 2", _signed(CONVERTER_BITS)),
-    _of_stream("centred", "the stream without its DC", "T × M × 2", _signed(CONVERTER_BITS)),
-    _of_stream("filtered", "the matched filter's output", f"T × {PHASES} × 2", _signed(18)),
-    _of_stream("detected", "1 at each of the detector's peaks", "T"),
-    _of_burst("peak", "the burst's peak, in symbols of the stream", "", unsigned(32)),
-    _of_burst("energy", "of the filtered samples from there", "", unsigned(52)),
-    _of_burst("timing", "the symbols' delay", "", lambda _: Word(TIMING_BITS, False, TIMING_BITS)),
-    _of_burst("interpolated", "the symbols about the peak", "W × 2",
-              _signed(SYMBOL_BITS, SYMBOL_FRACTION_BITS)),
-    _of_burst("try_count", "how many tries it has; 0 in a directed frame", "", unsigned(4)),
-    _of_burst("try_start", "each try's first symbol among those", f"{TRIES}", unsigned(6)),
-    _of_burst("try_frequency", "in symbol rates", f"{TRIES}",
-              _signed(FREQUENCY_BITS, FREQUENCY_BITS)),
-    _of_burst("try_score", "in nats", f"{TRIES}", _SCORE),
-    _of_burst("likeness", "of the best try to a burst, in nats", "", _SCORE),
-    _of_burst("chosen", "the first try that passes, or else 0", "", unsigned(3)),
-    _of_burst("fit", "each block's Σ|y|², Σ|x|², Σ y·x* and excess", "B × 5", _signed(48)),
-    _of_burst("passed", "1 if the CRC holds and the packet fits its samples"),
-]  # fmt: skip
 
-AXES: dict[str, Axis[Link]] = {
-    "M": Axis("`samples_per_symbol`", lambda link: plan_of(link).radio.samples_per_symbol),
-    "L": Axis("a burst's samples", lambda link: plan_of(link).samples),
-    "W": Axis(
-        "a burst's symbols and the search's reach on both sides",
-        lambda link: plan_of(link).length + 2 * plan_of(link).reach,
-    ),
-}
+def level(_: Sizes) -> Word:
+    """The logarithm of an energy of up to 64 bits."""
+    return Word(6 + LOG_FRACTION_BITS, False, LOG_FRACTION_BITS)
 
 
 def stream_axis(symbols: int) -> dict[str, Axis[Link]]:
     """The one size that the settings do not tell."""
-    return {"T": Axis("the stream's length in symbols", lambda _: symbols)}
+    words = "the stream's symbols, which the manifest has as `source.stream_symbols`"
+    return {"T": Axis(words, lambda _: symbols)}
+
+
+AXES: dict[str, Axis[Link]] = {
+    "M": Axis("`samples_per_symbol`", lambda link: plan_of(link).radio.samples_per_symbol),
+    "Y": Axis("a burst's symbols", lambda link: plan_of(link).length),
+    "L": Axis("its samples", lambda link: plan_of(link).samples),
+    "W": Axis("its symbols and the search's reach each way", lambda link: plan_of(link).window),
+    "F": Axis("the frequencies that are searched", lambda link: plan_of(link).bins.size),
+    **stream_axis(0),
+}

@@ -78,7 +78,7 @@ class BurstMaker(PacketMaker):
             yield {**self._words(rows["packet"], messages), **self._front_end(rows)}
 
     def corners(self) -> tuple[list[str], Batch]:
-        """They are packets that come from no stream, so the front end's words are 0."""
+        """They are packets that come from no stream, so their peaks and tries are 0."""
         names, batch = super().corners()
         layout = fixed.burst_stages(self.settings).items()
         rows: Stages = {
@@ -93,12 +93,15 @@ class BurstMaker(PacketMaker):
         words = np.pad(words, ((0, plan_of(link).silence_after(len(words))), (0, 0)))
         centred = fixed.remove_dc(numbers, words.astype(np.int64))
         filtered = fixed.match_filter(numbers, centred)
-        detected = np.bincount(fixed.detect(numbers, filtered)[:, 0], minlength=len(filtered))
+        peaks, energies = fixed.detect(numbers, filtered).T
+        detected, levels = np.zeros((2, len(filtered)), np.int64)
+        detected[peaks], levels[peaks] = 1, fixed.log2(energies)
         self._stream = {
             "stream": words,
             "centred": centred,
             "filtered": filtered,
             "detected": detected,
+            "detected_level": levels,
         }
         self._bursts = StreamReceiver(link).push(words)
 

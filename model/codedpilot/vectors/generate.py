@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import NDArray
+
 from ..channel import Channel, noise_variance
 from ..codes.codec import Codec
 from ..errors import InputError, check_integer
@@ -110,6 +112,13 @@ def vectors_from_search(
     tuning = {key: value for key, value in vars(search.tuning).items() if key != "radio"}
     source = {"recording": Path(search.name).name, "tuning": tuning}
     return _write_stream(maker, directory, source, corners, advance)
+
+
+def vectors_from_stream(link: Link, directory: str | PathLike[str], words: NDArray) -> VectorSet:
+    """The same for converter words, with no directed frame."""
+    maker = BurstMaker(link, seed=0)
+    maker.take([words], None)
+    return _write_stream(maker, directory, {}, False, lambda _: None)
 
 
 def vectors_from_soft_bits(

@@ -54,8 +54,13 @@ class VectorSet:
         return list(self._files)
 
     def frame(self, number: int) -> Callable[[str], Integers]:
-        """The function that gives one frame's line of a file."""
-        return lambda name: self[name][number]
+        """The function that gives one frame's line of a file, or a file's only line."""
+
+        def read(name: str) -> Integers:
+            words = self[name]
+            return words[number] if self._files[name].per_frame else words
+
+        return read
 
     def frame_name(self, frame: int) -> str:
         names = [name for name, number in self.corners.items() if number == frame]

@@ -1,0 +1,1 @@
+"""What the radio receiver and the radio transmitter share."""
