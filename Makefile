@@ -4,7 +4,7 @@ READY := .venv/ready
 
 .PHONY: demo test lint cosim-long boards bench bench-accuracy bench-design bench-fpga figures registers
 .PHONY: formal mutants random-mutants coverage fuzz test-lowest captured docs
-.PHONY: bench-recording bench-codes bench-idle bench-radio bench-radio-peer test-gnuradio
+.PHONY: bench-recording bench-codes bench-idle bench-radio bench-radio-peer cosim-modem test-gnuradio
 
 # Golden vectors, the decoder core against them, and a bitstream.
 demo: $(READY)
@@ -52,7 +52,7 @@ boards: $(READY)
 	$(BIN)/python benchmarks/fpga.py boards
 
 bench-fpga: $(READY)
-	$(BIN)/python benchmarks/fpga.py decoders nr receivers stages
+	$(BIN)/python benchmarks/fpga.py decoders nr receivers stages modems radio-stages
 
 bench: $(READY)
 	$(BIN)/python benchmarks/speed.py $(AFF3CT)
@@ -79,6 +79,9 @@ bench-radio: $(READY)
 
 bench-radio-peer: $(READY)
 	$(BIN)/python benchmarks/radio_peer.py docs/figures/radio_peer.png
+
+cosim-modem: $(READY)
+	$(BIN)/python benchmarks/modem.py
 
 test-gnuradio: $(READY)
 	$(BIN)/python benchmarks/radio_gnuradio.py

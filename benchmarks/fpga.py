@@ -1,16 +1,17 @@
 # amaranth: UnusedElaboratable=no
 """Places, routes and simulates the cores, and prints the hardware tables of docs/performance.md.
 
-Name the sections: decoders, nr, receivers, stages, boards. Builds are kept in build/fpga under a
-digest of their design, so a second run redoes only what has changed.
+Name the sections: decoders, nr, receivers, stages, modems, radio-stages, boards. Builds are kept
+in build/fpga under a digest of their design, so a second run redoes only what has changed.
 """
 
 import hashlib
 import json
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,9 +33,11 @@ from codedpilot_hdl.flow.families import ECP5
 from codedpilot_hdl.flow.netlist import count_cells
 from codedpilot_hdl.link.stage import COMPONENTS
 from codedpilot_hdl.nr_decoder.workloads import blind_search
+from codedpilot_hdl.registry import core_class
 from codedpilot_tb import Outcome, cosimulate
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.script import Load, Traffic
+from radio import LINKS as RADIO_LINKS
 
 Rows = Iterator[list[str]]
 Parameters = dict[str, int]
@@ -42,11 +45,18 @@ Parameters = dict[str, int]
 ROOT = Path(__file__).parents[1]
 #: For the paper's receiver and for the refined one.
 LINKS = [load_link(ROOT / "examples" / name) for name in ("link.toml", "refined.toml")]
+RADIO_LINK = replace(RADIO_LINKS["A"], receiver=replace(RADIO_LINKS["A"].receiver, list_size=1))
 BUILDS = ROOT / "build" / "fpga"
 BOARD = "ulx3s-85f"
 _RESOURCES = ("LUT4", "Registers", "RAM")
 
 DECODERS: list[Parameters] = [{"lanes": 32}, {"list_size": 8, "lanes": 8}]
+MODEMS: list[tuple[str, Parameters]] = [
+    ("radio-receiver", {"refined": 1}),
+    ("radio-receiver", {"refined": 1, "list_size": 8}),
+    ("radio-transmitter", {}),
+    ("loopback", {}),
+]
 #: dshekhalev/FEC pc_3gpp on the same device: cycles, latency, MHz and LUT4.
 PEER = (3192, 5760, 65, 8038)
 
@@ -172,25 +182,35 @@ def receivers(workers: Workers) -> Rows:
         yield [str(chosen["list_size"]), own.receiver.algorithm, *cycles, *rates, *sizes]
 
 
-def measure_stage(name: str) -> list[str]:
-    refined = not ReceiverCore.stages[name].serves(LINKS[0])
-    core = make_core("receiver", LINKS[refined])
+def measure_stage(kind: str, name: str) -> list[str]:
+    link = next(x for x in (*LINKS, RADIO_LINK) if core_class(kind).stages[name].serves(x))
+    core = make_core(kind, link)
     with tempfile.TemporaryDirectory() as directory:
-        vectors = generate_vectors(LINKS[refined], directory, snr_db=14, frames=4, corners=False)
+        frames = 40 if link.radio else 4  # the search's time depends on the burst
+        vectors = generate_vectors(link, directory, snr_db=14, frames=frames, corners=False)
         timing = cosimulate(core, vectors, stage=name)
     cells = count_cells(COMPONENTS[name](core.build), ECP5.synthesis)
     lut4 = cells.get("LUT4", 0) + 2 * cells.get("CCU2C", 0) + 6 * cells.get("TRELLIS_DPR16X4", 0)
     others = (cells.get(cell, 0) for cell in ("TRELLIS_FF", "DP16KD", "MULT18X18D"))
     return [
         name,
-        f"{timing.cycles_per_frame:.0f}",
+        f"{timing.cycles_per_frame:.0f}" if timing.cycles_per_frame else "",
         *map(str, (timing.latency_cycles, lut4, *others)),
     ]
 
 
-def stages(workers: Workers) -> Rows:
+def stages(kinds: Sequence[str], workers: Workers) -> Rows:
     yield ["Stage", "Cycles a frame", "Latency", "LUT4", "Registers", "RAM", "Multipliers"]
-    yield from workers.map(measure_stage, [(name,) for name in ReceiverCore.stages])
+    yield from workers.map(
+        measure_stage, [(kind, name) for kind in kinds for name in core_class(kind).stages]
+    )
+
+
+def modems(workers: Workers) -> Rows:
+    yield ["Core", "List", "Clock", "MHz", *_RESOURCES, "Multipliers"]
+    for report in workers.map(build, [(name, BOARD, chosen) for name, chosen in MODEMS]):
+        sizes = [*resources(report), str(report["multipliers"])]
+        yield [report["core"], str(report["build"].get("list_size", "")), *clocks(report), *sizes]
 
 
 def boards(workers: Workers) -> Rows:
@@ -208,8 +228,10 @@ def boards(workers: Workers) -> Rows:
 
 
 def main() -> None:
+    sections: dict[str, Callable[[Workers], Rows]]
     sections = {"decoders": decoders, "nr": nr_decoders, "receivers": receivers}
-    sections |= {"stages": stages, "boards": boards}
+    sections |= {"stages": partial(stages, ["receiver"]), "modems": modems, "boards": boards}
+    sections["radio-stages"] = partial(stages, ["radio-receiver", "radio-transmitter"])
     with Workers() as workers:
         for name in sys.argv[1:] or sections:
             print(f"## {name}\n\n{markdown_table(list(sections[name](workers)))}", flush=True)

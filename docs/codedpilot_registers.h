@@ -95,6 +95,9 @@
 /* Write. The same over the nearest points; 0 or below. */
 #define CODEDPILOT_RADIO_OVER_UNCODED (0x01050u)
 
+/* Write. The DC estimate's time constant in blocks of 64 symbols. */
+#define CODEDPILOT_RADIO_DC_JUMP (0x01054u)
+
 /* Write. 16 times the samples before each burst. */
 #define CODEDPILOT_CHANNEL_DELAY (0x01100u)
 

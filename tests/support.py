@@ -1,6 +1,8 @@
 """What several test files share."""
 
 import json
+import os
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -45,6 +47,23 @@ def run(*arguments, status=0, **options):
 
 def run_json(*arguments, **options):
     return json.loads(run(*arguments, "--json", **options).stdout)
+
+
+def run_bench(directory, tool):
+    """An export's plain bench, by the command of its own README."""
+    from codedpilot_tb.verilator import find_verilator
+
+    (line,) = re.findall(rf"^{tool} .*", (directory / "README.md").read_text(), re.MULTILINE)
+    verilator = find_verilator()
+    settings = f"CFG_CXXFLAGS_PCH_I=-include PYTHON3={sys.executable} OPT_FAST=-O0 OPT_GLOBAL=-O0"
+    settings += " VM_PARALLEL_BUILDS=0"  # one file is less work
+    env = os.environ | {"VERILATOR_ROOT": str(verilator.root), "MAKEFLAGS": settings}
+    env["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), env["PATH"]])
+    line = re.sub("^verilator", verilator.program, line)
+    result = subprocess.run(
+        line, shell=True, cwd=directory, env=env, capture_output=True, text=True
+    )
+    return result.returncode, result.stdout + result.stderr
 
 
 @st.composite

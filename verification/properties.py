@@ -185,6 +185,7 @@ def _stage(name: str, core: str) -> Any:
 
 def _small(name: str, **parameters: int) -> Any:
     sizes = {"max_length": 64} | ({} if name.endswith("decoder") else _SMALL_LINK)
+    sizes |= {"max_symbols": 128, "filter_lanes": 2} if name.startswith("radio") else {}
     return make_core(name, None, **sizes | parameters)
 
 
@@ -195,7 +196,7 @@ _STREAMS: dict[str, Callable[[], Any]] = {
     "repeater": partial(Repeater, 4, 4, lambda beat: beat[0]),
     **{
         name: partial(_stage, name, core)
-        for core in ("receiver", "transmitter")
+        for core in ("receiver", "transmitter", "radio-receiver", "radio-transmitter")
         for name in core_class(core).stages
     },
     "decoder": partial(_small, "decoder", lanes=2),

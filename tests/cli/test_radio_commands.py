@@ -59,9 +59,10 @@ def test_bler_takes_the_channels_options_only_with_radio():
     assert "--dc is for a link with a [radio]" in run("bler", EXAMPLE, *options, status=2).stderr
 
 
-def test_a_core_takes_a_radio_link_as_the_same_link_without_it_and_says_so(tmp_path):
+def test_a_core_takes_a_radio_link_with_its_front_end(tmp_path):
     text = LINK.read_text().partition("[radio]")[0].replace("[link]", "[link]\nwhitening = true")
     (bare := tmp_path / "bare.toml").write_text(text)
-    with_radio, without = run("registers", LINK), run("registers", bare)
-    assert with_radio.stdout == without.stdout and not without.stderr
-    assert "the cores have no radio front end" in with_radio.stderr
+    with_radio, without = (run("registers", path).stdout.splitlines() for path in (LINK, bare))
+    assert set(without) < set(with_radio) and with_radio[-1] == "01000 00000001"
+    refusal = run("registers", bare, "--core", "radio-receiver", status=2).stderr
+    assert "the radio-receiver does not take" in refusal

@@ -1,13 +1,10 @@
 # amaranth: UnusedElaboratable=no
 """Exported cores under their plain benches, run by the commands of their own README."""
 
-import os
 import re
 import shutil
 import subprocess
-import sys
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -15,8 +12,7 @@ from codedpilot import InputError, Link, Receiver
 from codedpilot.vectors import generate_vectors
 from codedpilot_hdl import make_core
 from codedpilot_tb import export_core
-from codedpilot_tb.verilator import find_verilator
-from support import run, run_json
+from support import run, run_bench, run_json
 
 SMALL = {"max_symbols": 64, "max_pilot_symbols": 16, "max_coded_bits": 128, "max_length": 64}
 LINK = Link(
@@ -24,20 +20,6 @@ LINK = Link(
 )
 BUILDS = {"decoder": {"max_length": 64, "lanes": 4}, "transmitter": SMALL}
 BUILDS["receiver"] = SMALL | {"lanes": 4}
-
-
-def bench(directory, tool):
-    (line,) = re.findall(rf"^{tool} .*", (directory / "README.md").read_text(), re.MULTILINE)
-    verilator = find_verilator()
-    settings = f"CFG_CXXFLAGS_PCH_I=-include PYTHON3={sys.executable} OPT_FAST=-O0 OPT_GLOBAL=-O0"
-    settings += " VM_PARALLEL_BUILDS=0"  # one file is less work
-    env = os.environ | {"VERILATOR_ROOT": str(verilator.root), "MAKEFLAGS": settings}
-    env["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), env["PATH"]])
-    line = re.sub("^verilator", verilator.program, line)
-    result = subprocess.run(
-        line, shell=True, cwd=directory, env=env, capture_output=True, text=True
-    )
-    return result.returncode, result.stdout + result.stderr
 
 
 def exported(tmp_path, core, link=LINK):
@@ -59,24 +41,24 @@ def plant_fault(directory, core):
 @pytest.mark.parametrize("core", BUILDS)
 def test_the_bench_passes_under_icarus_and_finds_a_fault(core, icarus, tmp_path):
     directory = exported(tmp_path, core)
-    status, log = bench(directory, "iverilog")
+    status, log = run_bench(directory, "iverilog")
     assert status == 0 and "PASS" in log, log
     plant_fault(directory, core)
-    status, log = bench(directory, "iverilog")
+    status, log = run_bench(directory, "iverilog")
     assert status != 0 and "FAIL: frame" in log and "PASS" not in log, log
 
 
 def test_the_nr_decoder_for_dma_under_icarus(icarus, tmp_path):
     core = make_core("nr-decoder", list_size=1, lanes=2, max_length=64, codes=2, in_band=1)
     assert "codedpilot_nr_decoder.v" in export_core(core, tmp_path)
-    status, log = bench(tmp_path, "iverilog")
+    status, log = run_bench(tmp_path, "iverilog")
     assert status == 0 and "PASS: 30 frames" in log, log
 
 
 def test_the_bench_under_verilator(tmp_path):
     link = replace(LINK, pilot_bits=0, receiver=Receiver(list_size=2))
     directory = exported(tmp_path, "decoder", link)
-    status, log = bench(directory, "verilator")
+    status, log = run_bench(directory, "verilator")
     assert status == 0 and "PASS: 10 frames" in log, log
     (directory / "inputs.hex").unlink()
     again = subprocess.run("obj_dir/bench", cwd=directory, capture_output=True, text=True)
@@ -93,7 +75,7 @@ def test_the_command_its_c_headers_and_fusesoc(icarus, tmp_path):
     subprocess.run(["g++", "-fsyntax-only", "-xc++", "-"], input=program, cwd=directory, check=True)
 
     copy = shutil.copytree(directory, tmp_path / "copy")
-    status, log = bench(copy, "fusesoc")
+    status, log = run_bench(copy, "fusesoc")
     assert status == 0 and "PASS" in log, log
 
     for path in directory.iterdir():  # as Git checks it out on Windows

@@ -6,6 +6,7 @@ from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data, memory
 
 from ..parts.logic import log2, wire
+from ..parts.ram import UNCHECKED, read_later
 from ..parts.types import ShapeLike, ValueLike, View
 from .registers import Bus, Register
 
@@ -44,7 +45,14 @@ class Tables:
         self, register: Register, bits: int, words: int, index: Value, enable: ValueLike
     ) -> Value:
         """One word of a table that has no slots, a cycle later."""
-        return self.entry(register, bits, words, Cat(), index, enable)
+        return read_later(self._m, self._ram(register, bits, words), index, enable)
+
+    def words(
+        self, register: Register, bits: int, count: int, row: Value, enable: ValueLike
+    ) -> View:
+        """`count` neighbouring ones at once."""
+        ram = self._ram(register, bits, register.words, count)
+        return wire(self._m, read_later(self._m, ram, row, enable), data.ArrayLayout(bits, count))
 
     def entry(
         self,
@@ -91,7 +99,9 @@ class Tables:
         if register in self._rams:
             assert self._rams[register].shape == bits * count
             return self._rams[register]
-        ram = memory.Memory(shape=bits * count, depth=slots * words // count, init=[])
+        # A table without slots is written only while nothing runs.
+        attrs, depth = {} if register.stride else UNCHECKED, slots * words // count
+        ram = memory.Memory(shape=bits * count, depth=depth, init=[], attrs=attrs)
         m.submodules[register.name.lower()] = self._rams[register] = ram
         port, word = ram.write_port(granularity=bits), register.word(bus, words)
         hit = self._decode(register, words)

@@ -3,7 +3,7 @@
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data
 
-from .streams import Queue, Skid, beats, frames, moves
+from .streams import Holder, Queue, Skid, beats, frames, moves
 from .types import Stream, ValueLike
 
 
@@ -38,14 +38,14 @@ def select_fields(m: Module, name: str, source: Stream, **fields: Value) -> Stre
     return result
 
 
-def buffered(m: Module, name: str, source: Stream, depth: int = 0) -> Stream:
-    """The stream behind a queue of `depth`, if any, and a skid buffer."""
+def buffered(m: Module, name: str, source: Stream, depth: int = 0, sparse: bool = False) -> Stream:
+    """The stream behind a queue of `depth`, if any, and a skid buffer or if `sparse` a holder."""
     shape = source.payload.shape()
     if depth:
         m.submodules[f"{name}_queue"] = queue = Queue(shape, depth + 1)
         feed(m, source, queue.i)
         source = queue.o
-    m.submodules[f"{name}_skid"] = skid = Skid(shape)
+    m.submodules[f"{name}_skid"] = skid = (Holder if sparse else Skid)(shape)
     feed(m, source, skid.i)
     return skid.o
 
@@ -62,6 +62,24 @@ def whole_frames(m: Module, name: str, source: Stream, depth: int) -> Stream:
     m.d.comb += [result.payload.eq(queue.o.payload), result.valid.eq(queue.o.valid & flowing)]
     m.d.comb += queue.o.ready.eq(result.ready & flowing)
     return buffered(m, name, result)
+
+
+def slowly(m: Module, source: Stream, steps: int) -> tuple[Stream, Signal, Signal]:
+    """The beats of `source`, each held for a cycle in which it is `new` and then for `steps`.
+
+    Returns them, `new`, and the number of the step, which is `steps` once all are done.
+    """
+    new, step = Signal(init=1), Signal(range(steps + 1))
+    result = source.signature.create()
+    feed(m, source, result)
+    m.d.comb += [result.valid.eq(~new & (step == steps)), source.ready.eq(moves(result))]
+    with m.If(new):
+        m.d.sync += [new.eq(~source.valid), step.eq(0)]
+    with m.Elif(step != steps):
+        m.d.sync += step.eq(step + 1)
+    with m.Elif(result.ready):
+        m.d.sync += new.eq(1)
+    return result, new, step
 
 
 class Fork:
@@ -82,8 +100,10 @@ class Fork:
             m.d.comb += source.ready.eq(0)
         return branch
 
-    def buffered(self, name: str, depth: int = 0, when: ValueLike = 1) -> Stream:
-        return buffered(self._m, name, self.branch(name, when), depth)
+    def buffered(
+        self, name: str, depth: int = 0, when: ValueLike = 1, sparse: bool = False
+    ) -> Stream:
+        return buffered(self._m, name, self.branch(name, when), depth, sparse)
 
 
 def accompany(

@@ -7,7 +7,7 @@ from amaranth import Module, Mux, Signal, Value
 
 from .joints import feed
 from .logic import flop
-from .streams import Skid
+from .streams import Holder, Skid
 from .types import Carried, ShapeLike, Stream, ValueLike, View
 
 
@@ -15,12 +15,17 @@ class Pipeline:
     """Flops between a source and a sink of frames. All steps stall together.
 
     `valid`, `last` and `user` are those of the beat at the current step, and follow it along.
+    A `sparse` one is smaller, and stalls for a cycle after each beat that it gives.
     """
 
-    def __init__(self, m: Module, source: Stream, sink: Stream, name: str = "exit") -> None:
+    def __init__(
+        self, m: Module, source: Stream, sink: Stream, name: str = "exit", sparse: bool = False
+    ) -> None:
         self._m, self._source = m, source
         # So that `enable` comes straight from a flop.
-        m.submodules[f"{name}_skid"] = self._exit = Skid(sink.payload.shape())
+        m.submodules[f"{name}_skid"] = self._exit = (Holder if sparse else Skid)(
+            sink.payload.shape()
+        )
         feed(m, self._exit.o, sink)
         self.enable: Value = self._exit.i.ready
         self.valid: Value = source.valid

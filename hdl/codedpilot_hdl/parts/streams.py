@@ -98,3 +98,21 @@ class Skid(wiring.Component):
         with m.If(space):
             m.d.sync += self.o.valid.eq(self.i.valid | ~empty)
         return m
+
+
+class Holder(wiring.Component):
+    """A `Skid` that takes a beat in every second cycle at most, and needs no LUT for each bit."""
+
+    i: Stream
+    o: Stream
+
+    def __init__(self, shape: ShapeLike) -> None:
+        entries = beats(shape)
+        super().__init__({"i": In(entries), "o": Out(entries)})
+
+    def elaborate(self, platform: object) -> Module:
+        m, empty = Module(), Signal(init=1)
+        m.d.comb += [self.i.ready.eq(empty), self.o.valid.eq(~empty)]
+        m.d.comb += self.o.payload.eq(flop(m, self.i.payload, enable=empty))
+        m.d.sync += empty.eq(Mux(empty, ~self.i.valid, self.o.ready))
+        return m

@@ -3,9 +3,9 @@
 import operator
 from collections.abc import Sequence
 
-from amaranth import Cat, Const, Mux, Value
+from amaranth import Cat, Const, Module, Mux, Value
 
-from .logic import bit_length, bits_of, fold
+from .logic import bit_length, bits_of, fold, wire
 from .pipeline import Pipeline
 
 
@@ -28,6 +28,12 @@ def round_shift(value: Value, shift: int) -> Value:
 
 def negate_if(condition: Value, value: Value) -> Value:
     return (value ^ condition.as_signed()) + condition
+
+
+def add_or_subtract(m: Module, a: Value, subtract: Value, b: Value) -> Value:
+    """In the width of `a`, on one carry chain: the carry comes in below the lowest bit."""
+    b = wire(m, b ^ subtract.as_signed(), a.shape())
+    return (Cat(1, a) + Cat(subtract, b))[1 : len(a) + 1].as_signed()
 
 
 def times(value: Value, factor: Value | int) -> Value:

@@ -40,7 +40,10 @@ class RadioReceiverBuild(RadioBuild, ReceiverBuild):
     #: Here it counts the sync symbols too, and the search's reach on both sides.
     max_symbols: int = 512
     #: Pairs of opposite frequencies that are searched at once. Each takes four multipliers.
-    search_lanes: int = 8
+    search_lanes: int = 6
+    #: The filter sets the pace, and leaves the packet receiver time enough with these.
+    lanes: int = 4
+    max_pilot_symbols: int = 64
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -120,7 +120,7 @@ class BurstReceiver(Block):
             restarting.eq((clears | restarting) & ~quiet),
             resetting.eq((clears | restarting) & quiet),
         ]
-        feed(m, buffered(m, "answers", answers), self.o)
+        feed(m, buffered(m, "answers", answers, sparse=True), self.o)
         m.d.sync += chain.patient.eq(mode == Mode.PATIENT.value)
         m.d.comb += [getattr(self, name).eq(getattr(chain, name)) for name in _EVENTS]
         return m

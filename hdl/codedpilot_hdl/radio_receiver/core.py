@@ -1,3 +1,5 @@
+# amaranth: UnusedElaboratable=no
+# (its shell is often made only to be asked about its ports)
 """The radio receiver core."""
 
 from collections.abc import Mapping, Sequence
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 
 from codedpilot import InputError, Link, Receiver
 from codedpilot.arrays import Stages
-from codedpilot.link.settings import MAX_SYMBOLS
+from codedpilot.link.settings import MAX_PILOT_SYMBOLS, MAX_SYMBOLS
 from codedpilot.radio.plan import PHASES, plan_of
 from codedpilot.settings import Settings
 from codedpilot.stages.declaration import Stage
@@ -40,7 +42,7 @@ from .burst_receiver import ANSWERS, SAMPLES, BurstReceiver
 
 #: What it needs of the link table to encode a message again.
 _OF_ENCODER = (link_table.CODED_BITS, link_table.DATA_INDICES)
-_PRESETS = {"ecp5-85f": Preset(60, list_clock_mhz=35)}
+_PRESETS = {"ecp5-85f": Preset(50, list_clock_mhz=100 / 3)}
 
 
 class RadioReceiverCore(RadioCore[RadioReceiverBuild]):
@@ -86,13 +88,15 @@ class RadioReceiverCore(RadioCore[RadioReceiverBuild]):
 
     @classmethod
     def suited_parameters(cls, settings: Settings | None, chosen: Mapping[str, int]) -> dict:
-        """A list decoder has a slower clock, and keeps up with half the filter."""
+        """A list decoder's paths are large, so such a build has fewer lanes of either kind."""
         suited = ReceiverCore.suited_parameters(settings, chosen)
         if {**suited, **chosen}.get("list_size", 1) > 1:
-            suited["filter_lanes"] = 8
+            suited |= {"filter_lanes": 8, "lanes": 2}
         if isinstance(settings, Link):
             needed = 1 << (plan_of(settings).window - 1).bit_length()
             suited["max_symbols"] = min(max(needed, RadioReceiverBuild.max_symbols), MAX_SYMBOLS)
+            if settings.pilot_symbols > RadioReceiverBuild.max_pilot_symbols:
+                suited["max_pilot_symbols"] = MAX_PILOT_SYMBOLS
         return suited
 
     @property

@@ -1,7 +1,6 @@
 """`radio.fixed.detect`."""
 
 from amaranth import Const, Module, Mux, Signal, Value
-from amaranth.lib import memory
 
 from codedpilot.radio.constants import RATIO_BITS
 from codedpilot.radio.plan import PHASES, RANK_POWER
@@ -11,6 +10,7 @@ from ..bus.tables import Tables
 from ..link.stage import Stage
 from ..parts.logic import counter, flop, follow, wire
 from ..parts.pipeline import Pipeline
+from ..parts.ram import Ram
 from ..parts.types import Carried, View
 from ..parts.words import multiply, times
 from . import table
@@ -71,12 +71,11 @@ class Detector(Stage[RadioReceiverBuild]):
         now, earlier, cold, symbol_end = p.step(symbol, earlier, ~warm, symbol_end)
 
         # A symbol's word is the sum up to its end. It is written a cycle before it can be read.
-        m.submodules.sums = ram = memory.Memory(shape=len(total), depth=1 << bits - 1, init=[])
-        writer, reader = ram.write_port(), ram.read_port()
-        m.d.comb += [writer.addr.eq(now), writer.data.eq(total), writer.en.eq(p.valid)]
-        m.d.comb += [reader.addr.eq(earlier), reader.en.eq(p.enable)]
+        sums = Ram(m, "sums", len(total), 1 << bits - 1)
+        sums.write(now, total, p.valid)
+        stored = sums.read(earlier, p.enable)
         silent, *marks = p.step(cold & earlier[-1], symbol_end, begun)
-        total_then, *marks = p.step(Mux(silent, 0, reader.data), *marks)
+        total_then, *marks = p.step(Mux(silent, 0, stored), *marks)
         return p.step((p.previous(total_then) - total_then)[: len(total)], *marks)
 
     def _hold(

@@ -39,7 +39,7 @@ class Correlator(Stage[RadioReceiverBuild]):
         divided, gains = divide_slowly(m, sums, dividends, block.sent, bits)
 
         # The four products of g·Σy·x* and of |g|², in turn. No sign is needed.
-        p = Pipeline(m, divided, self.o)
+        p = Pipeline(m, divided, self.o, sparse=True)
         index = p.repeat(Const(3))
         signed_gains = Cat(
             negate_if(x, Cat(y, 0))[: bits + 1] for x, y in zip(block.negative, gains, strict=True)
@@ -65,7 +65,7 @@ class Correlator(Stage[RadioReceiverBuild]):
         fields = dict.fromkeys(("received", "sent", "real", "imaginary"), bits)
         layout = data.StructLayout({**fields, "negative": 2, "free": self.build.position_bits})
         sums: Stream = frames(layout, self.build.tag).create()
-        p = Pipeline(m, self.i, sums, "sums")
+        p = Pipeline(m, self.i, sums, "sums", sparse=True)
         on_q, y, x = p.repeat(Const(1)), beat.sample, beat.symbol
         y, x, crossed, ends, on_q = p.step(
             Mux(on_q, y.q, y.i), Mux(on_q, x.q, x.i), Mux(on_q, x.i, -x.q),
@@ -92,7 +92,7 @@ class ExcessMeter(Stage[RadioReceiverBuild]):
 
     def elaborate(self, platform: object) -> Module:
         m, tables = self.begin()
-        p, beat = Pipeline(m, self.i, self.o), self.i.payload.data
+        p, beat = Pipeline(m, self.i, self.o, sparse=True), self.i.payload.data
         top = Mux(beat.pilot, 0, tables.setting(link_table.AXIS_BITS, 2, p.user.slot))
         index = p.repeat(wire(m, Cat(1, follow([1 << n for n in range(4)], top))))
         on_q, number, y, x = index[0], index[1:], beat.sample, beat.symbol

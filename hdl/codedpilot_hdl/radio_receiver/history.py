@@ -1,7 +1,7 @@
 """The filtered samples of the recent past, and the peaks that wait to be cut out of them."""
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import data, memory, wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from codedpilot.radio.plan import PHASES, TIMING_MARGIN
@@ -13,8 +13,9 @@ from ..link.stage import input_of, output_of
 from ..parts.joints import Fork, feed
 from ..parts.logic import delay, flop, log2
 from ..parts.pipeline import Pipeline
+from ..parts.ram import Ram
 from ..parts.streams import Queue, beats, frames, moves
-from ..parts.types import ReadPort, Stream
+from ..parts.types import Stream
 from . import table
 from .build import RadioReceiverBuild
 
@@ -112,25 +113,24 @@ class History(wiring.Component):
 
         fields = dict(self.to_interpolate.payload.data.shape().members)
         read = frames(data.StructLayout({**fields, "second": 1}), build.tag).create()
-        p, reader = Pipeline(m, reads, read), self._keep_samples(m)
-        m.d.comb += [reader.addr.eq(place), reader.en.eq(p.enable)]
+        p = Pipeline(m, reads, read)
+        stored = self._keep_samples(m).read(place, p.enable)
         kept = flop(m, timing, enable=moves(self.timings))
         silent, *rest = p.step(peak.early & place[-1], kept, peak.level, second)
-        sample, kept, level, is_second = p.step(Mux(silent, 0, reader.data), *rest)
+        sample, kept, level, is_second = p.step(Mux(silent, 0, stored), *rest)
         p.finish(sample=sample, timing=kept, level=level, second=is_second)
         fork, marks = Fork(m, read), read.payload.data
         feed(m, fork.branch("to_time", when=~marks.second), self.to_time)
         feed(m, fork.branch("to_interpolate", when=marks.second), self.to_interpolate)
         return m
 
-    def _keep_samples(self, m: Module) -> ReadPort:
+    def _keep_samples(self, m: Module) -> Ram:
         sample, depth = self.samples.payload.data.sample, 4 * PHASES * self._build.max_symbols
-        m.submodules.samples = ram = memory.Memory(shape=sample.shape(), depth=depth, init=[])
-        writer, written = ram.write_port(), Signal(range(depth))
-        m.d.comb += [writer.addr.eq(written), writer.data.eq(sample), self.samples.ready.eq(1)]
-        m.d.comb += writer.en.eq(self.samples.valid)
-        m.d.sync += written.eq(written + writer.en)
-        return ram.read_port()
+        ram, written = Ram(m, "samples", sample.shape(), depth), Signal(range(depth))
+        ram.write(written, sample, self.samples.valid)
+        m.d.comb += self.samples.ready.eq(1)
+        m.d.sync += written.eq(written + self.samples.valid)
+        return ram
 
     def _queue_peaks(self, m: Module, tables: Tables, length: Value) -> tuple[Stream, Value]:
         """The peaks, and whether the first has waited too long, or too many wait behind it."""

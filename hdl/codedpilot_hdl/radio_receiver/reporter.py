@@ -1,7 +1,7 @@
 """The radio receiver's output: each burst's message, with `radio.status`."""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import data, memory, wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from codedpilot.radio.constants import TIMING_BITS
@@ -12,8 +12,9 @@ from ..bus.tables import Tables
 from ..parts.joints import buffered, feed
 from ..parts.logic import flop, record
 from ..parts.pipeline import Pipeline
+from ..parts.ram import Ram
 from ..parts.streams import frames, moves, position
-from ..parts.types import ReadPort, Stream
+from ..parts.types import Stream
 from ..parts.words import times
 from . import table
 from .build import BURSTS_IN_FLIGHT, STATUS, RadioReceiverBuild
@@ -53,8 +54,8 @@ class BurstReporter(wiring.Component):
         tables, taken = Tables(m, self.bus, self._build.links), Signal(range(BURSTS_IN_FLIGHT + 1))
         m.d.sync += taken.eq(taken + moves(self.arrivals) - moves(self.outcomes))
         m.d.comb += self.room.eq(~taken[-1])
-        arrivals = buffered(m, "arrivals", self.arrivals, BURSTS_IN_FLIGHT)
-        reader, last_byte = self._keep_messages(m)
+        arrivals = buffered(m, "arrivals", self.arrivals, BURSTS_IN_FLIGHT, sparse=True)
+        messages, last_byte = self._keep_messages(m)
 
         # An arrival is there long before its outcome.
         arrival, outcome = arrivals.payload, self.outcomes.payload
@@ -62,9 +63,9 @@ class BurstReporter(wiring.Component):
         answers = frames(data.StructLayout({"byte": 8, "status": STATUS}), 0).create()
         m.d.comb += [bursts.valid.eq(self.outcomes.valid), bursts.payload.last.eq(1)]
         m.d.comb += [self.outcomes.ready.eq(bursts.ready), arrivals.ready.eq(moves(bursts))]
-        p = Pipeline(m, bursts, answers)
+        p = Pipeline(m, bursts, answers, sparse=True)
         index = p.repeat(Mux(outcome.like & outcome.passed, last_byte, 0))
-        m.d.comb += [reader.addr.eq(Cat(index, outcome.berth)), reader.en.eq(p.enable)]
+        byte = messages.read(Cat(index, outcome.berth), p.enable)
         p.keep(outcome.like)
         outcome, timing, symbols, level = p.step(
             outcome,
@@ -83,21 +84,17 @@ class BurstReporter(wiring.Component):
             status.frequency_offset.eq(outcome.frequency),
             status.level.eq(level),
         ]
-        p.finish(byte=Mux(outcome.passed, reader.data, 0), status=status)
+        p.finish(byte=Mux(outcome.passed, byte, 0), status=status)
         answer = answers.payload.data
         feed(m, answers, self.o, data=answer.byte, user=answer.status)
         return m
 
-    def _keep_messages(self, m: Module) -> tuple[ReadPort, Value]:
-        """Returns the RAM's read port, and the index of a message's last byte."""
+    def _keep_messages(self, m: Module) -> tuple[Ram, Value]:
+        """Returns their RAM, and the index of a message's last byte."""
         beat, bits = self.messages.payload, self._build.message_index_bits - 3
-        m.submodules.messages = ram = memory.Memory(shape=8, depth=1 << bits + BERTH_BITS, init=[])
-        writer, index = ram.write_port(), position(m, self.messages, bits)
-        m.d.comb += [  # a ticket is there long before its message
-            self.messages.ready.eq(1),
-            self.tickets.ready.eq(self.messages.valid & beat.last),
-            writer.addr.eq(Cat(index, self.tickets.payload.berth)),
-            writer.data.eq(beat.data),
-            writer.en.eq(self.messages.valid),
-        ]
-        return ram.read_port(), flop(m, index, enable=self.tickets.ready)
+        ram, index = Ram(m, "messages", 8, 1 << bits + BERTH_BITS), position(m, self.messages, bits)
+        # A ticket is there long before its message.
+        ram.write(Cat(index, self.tickets.payload.berth), beat.data, self.messages.valid)
+        m.d.comb += self.messages.ready.eq(1)
+        m.d.comb += self.tickets.ready.eq(self.messages.valid & beat.last)
+        return ram, flop(m, index, enable=self.tickets.ready)

@@ -15,7 +15,7 @@ from ..parts.pipeline import Pipeline
 from ..parts.streams import frames, position
 from ..parts.types import Stream
 from ..parts.words import multiply
-from ..receiver.cordic import cordic
+from ..receiver.cordic import to_polar_slowly
 from ..receiver.division import divide_slowly
 from . import table
 from .build import RadioReceiverBuild
@@ -27,7 +27,7 @@ _SCALE_BITS = RATIO_BITS + log2(RINGS)
 
 
 class RingMeter(Stage[RadioReceiverBuild]):
-    """A symbol in each cycle. Each block waits in a queue until its mean radius is known."""
+    """A symbol in 14 cycles. Each block waits in a queue until its mean radius is known."""
 
     declared = search.RING_METER
 
@@ -36,21 +36,24 @@ class RingMeter(Stage[RadioReceiverBuild]):
         build, symbol = self.build, self.i.payload.data.symbol
         fields = {"radius": _RADIUS_BITS, "angle": ANGLE_BITS, **table.MARKS.members}
         polar = frames(data.StructLayout(fields), build.tag).create()
-        p = Pipeline(m, self.i, polar, "polar")
-        radius, _, angle = cordic(m, p, CORDIC, symbol.i, symbol.q, 0, vectoring=True)
-        index = p.running_sum(Const(1), build.position_bits, p.last)
-        radius, angle = p.step(radius, angle)
-        word = tables.word(table.BLOCK_MARKS, 2, build.max_symbols, index - 1, p.enable)
+        turned, radius, angle = to_polar_slowly(
+            m, self.i, CORDIC, symbol.i, symbol.q, _RADIUS_BITS + 1
+        )
+        p, index = (
+            Pipeline(m, turned, polar, "polar", sparse=True),
+            position(m, turned, build.position_bits),
+        )
+        word = tables.word(table.BLOCK_MARKS, 2, build.max_symbols, index, p.enable)
         (radius, angle), marks = p.step(radius, angle), wire(m, word, table.MARKS)
         p.finish(
             radius=radius, angle=angle, counted=marks.counted, block_end=marks.block_end | p.last
         )
 
         fork = Fork(m, polar)
-        waiting = fork.buffered("waiting", build.max_symbols)
+        waiting = fork.buffered("waiting", build.max_symbols, sparse=True)
         scales = self._scales(m, tables, fork.branch("to_sum"))
         scaled = accompany(m, "scaled", waiting, scales, until=waiting.payload.data.block_end)
-        p, beat = Pipeline(m, scaled, self.o), scaled.payload.data
+        p, beat = Pipeline(m, scaled, self.o, sparse=True), scaled.payload.data
         later = p.carry(beat.angle)
         ring = multiply(p, (beat.radius, beat.scale))[RATIO_BITS:]
         p.finish(ring=Mux(ring[log2(RINGS) :].any(), RINGS - 1, ring), angle=later()[0])
@@ -60,7 +63,7 @@ class RingMeter(Stage[RadioReceiverBuild]):
         """For each block, what takes its radii to rings."""
         build, beat, bits = self.build, polar.payload.data, self.build.position_bits
         blocks = frames(data.StructLayout({"total": _RADIUS_BITS + bits}), build.tag).create()
-        p = Pipeline(m, polar, blocks, "blocks")
+        p = Pipeline(m, polar, blocks, "blocks", sparse=True)
         total = p.running_sum(
             Mux(beat.counted, beat.radius, 0), _RADIUS_BITS + bits, beat.block_end
         )
@@ -70,7 +73,7 @@ class RingMeter(Stage[RadioReceiverBuild]):
         fields = {"total": len(total), "wanted": log2(RINGS) + bits}
         ratios = frames(data.StructLayout(fields), build.tag).create()
         p, block = (
-            Pipeline(m, blocks, ratios, "ratios"),
+            Pipeline(m, blocks, ratios, "ratios", sparse=True),
             position(m, blocks, log2(build.max_blocks)),
         )
         wanted = tables.word(table.RING_SUMS, fields["wanted"], build.max_blocks, block, p.enable)
@@ -80,4 +83,4 @@ class RingMeter(Stage[RadioReceiverBuild]):
         ratio = ratios.payload.data
         dividend = Cat(Const(0, RATIO_BITS), ratio.wanted)
         divided, (scale,) = divide_slowly(m, ratios, [dividend], ratio.total, _SCALE_BITS)
-        return buffered(m, "scales", select_fields(m, "scales", divided, scale=scale))
+        return buffered(m, "scales", select_fields(m, "scales", divided, scale=scale), sparse=True)

@@ -1,7 +1,7 @@
 """`radio.fixed.decode`'s loop over the tries, for several bursts at once."""
 
 from amaranth import Cat, Module, Mux, Signal, Value, signed
-from amaranth.lib import data, memory, wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from codedpilot.radio.constants import FREQUENCY_BITS
@@ -16,8 +16,9 @@ from ..link.stage import input_of, output_of
 from ..parts.joints import Fork, buffered, feed
 from ..parts.logic import flop, follow, log2, record, select, wire
 from ..parts.pipeline import Pipeline
+from ..parts.ram import Ram
 from ..parts.streams import beats, frames, moves, position
-from ..parts.types import ReadPort, Stream
+from ..parts.types import Stream, View
 from . import table
 from .build import BURSTS_IN_FLIGHT, RadioReceiverBuild
 
@@ -72,9 +73,7 @@ class Scheduler(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         tables = Tables(m, self.bus, self._build.links)
-        m.submodules.tries = tries = memory.Memory(
-            shape=_TRY, depth=BURSTS_IN_FLIGHT * TRIES, init=[]
-        )
+        tries = Ram(m, "tries", _TRY, BURSTS_IN_FLIGHT * TRIES)
         # A bit for each berth.
         due, settled, like, passed = (
             Signal(BURSTS_IN_FLIGHT, name=name) for name in ("due", "settled", "like", "passed")
@@ -85,15 +84,12 @@ class Scheduler(wiring.Component):
         def mark(flags: Signal, berth: Value, value: Value | int) -> None:
             m.d.sync += flags.bit_select(berth, 1).eq(value)
 
-        beat, writer = self.tries.payload, tries.write_port()
+        beat = self.tries.payload
         least = tables.value(table.LIKENESS, self._build.score)
         is_like = flop(m, beat.data.likeness[: len(least)].as_signed() >= least)
-        m.d.comb += [
-            self.tries.ready.eq(1),
-            writer.addr.eq(Cat(position(m, self.tries, log2(TRIES)), searched)),
-            writer.data.eq(Cat(beat.data.start, beat.data.frequency, beat.last)),
-            writer.en.eq(self.tries.valid),
-        ]
+        place = Cat(position(m, self.tries, log2(TRIES)), searched)
+        tries.write(place, Cat(beat.data.start, beat.data.frequency, beat.last), self.tries.valid)
+        m.d.comb += self.tries.ready.eq(1)
         # A burst has three tries or more, so `is_like` is ready by the last.
         with m.If(self.tries.valid & beat.last):
             m.d.comb += self.detected.eq(is_like)
@@ -101,9 +97,9 @@ class Scheduler(wiring.Component):
             for flags, value in ((due, is_like), (like, is_like), (settled, ~is_like)):
                 mark(flags, searched, value)
 
-        tickets, issued = TICKETS.create(), tries.read_port(domain="comb")
-        berth = self._issue(m, tables, due, oldest, tickets, issued)
-        m.d.comb += issued.addr.eq(Cat(flop(m, follow(numbers, berth)), berth))
+        tickets, berth = TICKETS.create(), Signal(BERTH_BITS)
+        issued = tries.read(Cat(follow(numbers, berth), berth))
+        self._issue(m, tables, due, oldest, berth, issued, tickets)
         with m.If(moves(tickets)):
             mark(due, berth, 0)
         fork = Fork(m, buffered(m, "tickets", tickets))
@@ -120,46 +116,51 @@ class Scheduler(wiring.Component):
             m.d.sync += numbers[ticket.berth].eq(follow(numbers, ticket.berth) + 1)
             mark(due, ticket.berth, 1)
 
-        told, outcome = tries.read_port(domain="comb"), self.outcomes.payload
         last_try, good = follow(numbers, oldest), passed.bit_select(oldest, 1)
-        m.d.comb += told.addr.eq(Cat(Mux(good, last_try, 0), oldest))
+        told = tries.read(Cat(Mux(good, last_try, 0), oldest))
+        m.d.comb += self.outcomes.payload.eq(
+            Cat(oldest, flop(m, Cat(like.bit_select(oldest, 1), good, last_try)), told)
+        )
+        m.d.sync += self.outcomes.valid.eq(settled.bit_select(oldest, 1) & ~moves(self.outcomes))
         with m.If(moves(self.outcomes)):
-            m.d.sync += [self.outcomes.valid.eq(0), oldest.eq(oldest + 1)]
+            m.d.sync += oldest.eq(oldest + 1)
             mark(settled, oldest, 0)
-        with m.Elif(settled.bit_select(oldest, 1) & ~self.outcomes.valid):
-            m.d.sync += self.outcomes.valid.eq(1)
-            m.d.sync += outcome.eq(
-                Cat(oldest, like.bit_select(oldest, 1), good, last_try, told.data)
-            )
         return m
 
     def _issue(
-        self, m: Module, tables: Tables, due: Value, oldest: Value, tickets: Stream, tries: ReadPort
-    ) -> Value:
-        """Send the packet of each try that is due. Returns the berth whose try is to be read."""
-        build, bits, berth = self._build, self._build.position_bits, Signal(BERTH_BITS)
+        self,
+        m: Module,
+        tables: Tables,
+        due: Value,
+        oldest: Value,
+        berth: Signal,
+        issued: View,
+        tickets: Stream,
+    ) -> None:
+        """Choose each `berth` that is due, and send the packet of the try that is `issued`."""
+        build, bits = self._build, self._build.position_bits
         head, last = tables.value(table.HEAD, 7), tables.value(table.PACKET, bits)
         reads, first = frames(data.StructLayout({}), build.tag).create(), Signal(bits)
         index, frequency = (
             position(m, reads, bits),
-            flop(m, tries.data.frequency, enable=tickets.valid),
+            flop(m, issued.frequency, enable=tickets.valid),
         )
         m.d.comb += reads.payload.user.eq(tables.value(table.SLOT, build.slot_bits))
         m.d.comb += [
             reads.payload.last.eq(index == last),
-            tickets.payload.eq(Cat(berth, tries.data.final)),
+            tickets.payload.eq(Cat(berth, issued.final)),
         ]
         by_age = wire(m, Cat(due, due).bit_select(oldest, BURSTS_IN_FLIGHT))
         age = select((by_age[i] & ~by_age[:i].any(), i) for i in range(BURSTS_IN_FLIGHT))
         with m.FSM():
             with m.State("idle"), m.If(due.any()):
                 m.d.sync += berth.eq(oldest + age)
-                m.next = "number"
-            with m.State("number"):
+                m.next = "reading"
+            with m.State("reading"):
                 m.next = "ticket"
             with m.State("ticket"):
                 m.d.comb += tickets.valid.eq(1)
-                m.d.sync += first.eq(tries.data.start + head)
+                m.d.sync += first.eq(issued.start + head)
                 with m.If(tickets.ready):
                     m.next = "packet"
             with m.State("packet"):
@@ -167,24 +168,16 @@ class Scheduler(wiring.Component):
                 with m.If(reads.ready & reads.payload.last):
                     m.next = "idle"
 
-        p, reader = Pipeline(m, reads, self.packets), self._keep_symbols(m)
-        m.d.comb += [reader.addr.eq(Cat((first + index)[:bits], berth)), reader.en.eq(p.enable)]
+        p = Pipeline(m, reads, self.packets, sparse=True)
+        stored = self._keep_symbols(m).read(Cat((first + index)[:bits], berth), p.enable)
         (frequency,) = p.step(frequency)
-        symbol, frequency = p.step(reader.data, frequency)
+        symbol, frequency = p.step(stored, frequency)
         p.finish(symbol=symbol, frequency=frequency)
-        return berth
 
-    def _keep_symbols(self, m: Module) -> ReadPort:
+    def _keep_symbols(self, m: Module) -> Ram:
         beat, bits, berth = self.symbols.payload, self._build.position_bits, Signal(BERTH_BITS)
-        m.submodules.symbols = ram = memory.Memory(
-            shape=beat.data.symbol.shape(), depth=BURSTS_IN_FLIGHT << bits, init=[]
-        )
-        writer = ram.write_port()
-        m.d.comb += [
-            self.symbols.ready.eq(1),
-            writer.addr.eq(Cat(position(m, self.symbols, bits), berth)),
-            writer.data.eq(beat.data.symbol),
-            writer.en.eq(self.symbols.valid),
-        ]
+        ram = Ram(m, "symbols", beat.data.symbol.shape(), BURSTS_IN_FLIGHT << bits)
+        ram.write(Cat(position(m, self.symbols, bits), berth), beat.data.symbol, self.symbols.valid)
+        m.d.comb += self.symbols.ready.eq(1)
         m.d.sync += berth.eq(berth + (self.symbols.valid & beat.last))
-        return ram.read_port()
+        return ram

@@ -40,12 +40,12 @@ class Search(Block):
 
         m.d.comb += self.room.eq(queue.room)
         feed(m, self.i, queue.i)
-        feed(m, buffered(m, "symbols", queue.o), ring_meter.i)
+        feed(m, buffered(m, "symbols", queue.o, sparse=True), ring_meter.i)
         rings = Fork(m, ring_meter.o)
-        feed(m, rings.buffered("to_rank"), start_ranker.i)
-        waiting = rings.buffered("waiting", most)
+        feed(m, rings.buffered("to_rank", sparse=True), start_ranker.i)
+        waiting = rings.buffered("waiting", most, sparse=True)
         started = accompany(m, "started", waiting, start_ranker.o, until=waiting.payload.last)
-        feed(m, buffered(m, "started", started), spectrometer.i)
+        feed(m, started, spectrometer.i)
         feed(m, spectrometer.o, try_ranker.i)
         feed(m, try_ranker.o, self.o)
         return m

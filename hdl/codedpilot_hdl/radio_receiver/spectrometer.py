@@ -1,7 +1,7 @@
 """`radio.fixed.measure_spectrum`, for each start that is kept."""
 
 from amaranth import Cat, Module, Mux, Signal, Value, signed
-from amaranth.lib import data, memory
+from amaranth.lib import data
 
 from codedpilot.radio.constants import CORDIC, PHASOR_BITS, PHASOR_SHIFT
 from codedpilot.radio.evidence import KNOWN
@@ -13,9 +13,10 @@ from ..link.stage import Stage
 from ..parts.joints import Fork, accompany, buffered, feed, select_fields
 from ..parts.logic import counter, flop, follow, wire
 from ..parts.pipeline import Pipeline
+from ..parts.ram import Ram
 from ..parts.streams import frames, moves
 from ..parts.types import Carried, Stream, View
-from ..parts.words import negate_if, times
+from ..parts.words import add_or_subtract, times
 from ..receiver.cordic import cordic
 from . import table
 from .build import RadioReceiverBuild
@@ -43,7 +44,7 @@ class Spectrometer(Stage[RadioReceiverBuild]):
         fork, beat = Fork(m, terms), terms.payload.data
         sums = fork.branch("sums", when=beat.start_end)
         own = {name: beat[name] for name in ("start", "presence", "spread")}
-        starts = buffered(m, "starts", select_fields(m, "starts", sums, **own))
+        starts = buffered(m, "starts", select_fields(m, "starts", sums, **own), sparse=True)
         bins = self._measure(m, fork.buffered("to_measure"), last_bin)
         both = accompany(m, "both", bins, starts, until=bins.payload.data.start_end)
         feed(m, both, self.o, **{x: both.payload.data[x] for x in ("height", "presence", "spread")})
@@ -96,8 +97,8 @@ class Spectrometer(Stage[RadioReceiverBuild]):
         first_line = Signal(init=1)
         with m.If(moves(terms) & beat.line_end):
             m.d.sync += first_line.eq(beat.sweep_end)
-        term, turn, first_bin, line_end, first_line, index = p.step(
-            beat.term, beat.turn, beat.first_bin, beat.line_end, first_line, index
+        term, turn, first_bin, first_line, index = p.step(
+            beat.term, beat.turn, beat.first_bin, first_line, index
         )
 
         # A place in the RAM is a bin's sign, and above it its size.
@@ -109,20 +110,16 @@ class Spectrometer(Stage[RadioReceiverBuild]):
             Cat(sum_number[0], first_bin + sum_number[1:]),
         )[: build.position_bits + 1]
         later = p.carry(place, gives, drains, first_line, index == last)
-        x, y = self._sum(m, p, term, turn, first_bin, index == 0, line_end, sum_number)
+        x, y = self._sum(m, p, term, turn, first_bin, index == 0, index == draining, sum_number)
         size, _, _ = cordic(m, p, CORDIC, x, y, 0, vectoring=True, bits=build.score.width - 1)
 
-        depth = 2 * build.max_symbols
-        m.submodules.spectrum = ram = memory.Memory(shape=build.score, depth=depth, init=[])
-        writer, reader = ram.write_port(), ram.read_port()
-        place, *marks = later()
-        m.d.comb += [reader.addr.eq(place), reader.en.eq(p.enable)]
+        spectrum, (place, *marks) = Ram(m, "spectrum", build.score, 2 * build.max_symbols), later()
+        stored = spectrum.read(place, p.enable)
         size, place, gives, drains, first_line, start_end = p.step(size, place, *marks)
         height, size, place, gives, drains, start_end = p.step(
-            Mux(first_line & ~gives, 0, reader.data), size, place, gives, drains, start_end
+            Mux(first_line & ~gives, 0, stored), size, place, gives, drains, start_end
         )
-        m.d.comb += [writer.addr.eq(place), writer.data.eq(height + size)]
-        m.d.comb += writer.en.eq(p.valid & drains)
+        spectrum.write(place, height + size, p.valid & drains)
         p.keep(gives)
         p.finish(height=height, start_end=start_end)
         return bins
@@ -135,29 +132,30 @@ class Spectrometer(Stage[RadioReceiverBuild]):
         turn: Value,
         first_bin: Value,
         adds: Value,
-        line_end: Value,
+        clears: Value,
         sum_number: Value,
     ) -> list[Carried]:
-        """Every lane adds the term if it `adds`. Returns the sum that is asked for."""
-        lanes, later = range(self.build.search_lanes), p.carry(adds, line_end, sum_number)
+        """Every lane adds the term if it `adds`. Returns the sum asked for, before it `clears`."""
+        lanes, later = range(self.build.search_lanes), p.carry(adds, clears, sum_number)
         term, base, *turns = p.step(
             term, (turn * first_bin)[:TURN_BITS], *(times(turn, lane)[:TURN_BITS] for lane in lanes)
         )
         term, *angles = p.step(
             term, *((base + x)[TURN_BITS - PHASOR_BITS : TURN_BITS] for x in turns)
         )
-        found = look_up_phasors(m, p, [*angles])
+        found = look_up_phasors(m, "twiddles", p, angles)
         (term,) = p.step(term)
         term, *phasors = p.step(term, *found)
         products = p.step(*(term[a] * x[b] for x in phasors for a, b in ("ii", "qq", "qi", "iq")))
 
-        adds, line_end, sum_number = later()
-        shape, fresh = signed(self.build.score.width - 2 + PHASOR_SHIFT), Signal(init=1)
-        sums = [Signal(shape, reset_less=True, name=f"sum_{i}") for i in range(len(products))]
-        with m.If(p.moves & adds):
-            m.d.sync += fresh.eq(line_end)
-            m.d.sync += [x.eq(Mux(fresh, 0, x) + y) for x, y in zip(sums, products, strict=True)]
+        adds, clears, sum_number = later()
+        shape = signed(self.build.score.width - 2 + PHASOR_SHIFT)
+        sums = [Signal(shape, name=f"sum_{i}") for i in range(len(products))]
+        with m.If(p.moves & clears):
+            m.d.sync += [total.eq(0) for total in sums]
+        with m.Elif(p.moves & adds):
+            m.d.sync += [x.eq(x + y) for x, y in zip(sums, products, strict=True)]
         chosen = (follow(sums[part::4], sum_number[1:]) for part in range(4))
         negative, ii, qq, qi, iq = p.step(sum_number[0], *chosen)
-        ii, qq, qi, iq = p.step(ii, negate_if(negative, qq), qi, negate_if(~negative, iq))
-        return p.step((ii + qq).shift_right(PHASOR_SHIFT), (qi + iq).shift_right(PHASOR_SHIFT))
+        parts = (add_or_subtract(m, ii, negative, qq), add_or_subtract(m, qi, ~negative, iq))
+        return p.step(*(part.shift_right(PHASOR_SHIFT) for part in parts))

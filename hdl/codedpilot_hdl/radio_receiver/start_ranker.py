@@ -8,13 +8,14 @@ from codedpilot.radio.evidence import KNOWN
 from codedpilot.radio.plan import STARTS
 from codedpilot.stages import search
 
+from ..link.build import complex_word
 from ..link.stage import Stage
 from ..parts.joints import buffered, feed
 from ..parts.logic import counter
 from ..parts.pipeline import Pipeline
-from ..parts.streams import moves
+from ..parts.streams import frames, moves
 from ..parts.words import negate_if, times
-from ..receiver.cordic import cordic
+from ..receiver.cordic import to_polar_slowly
 from . import table
 from .build import RadioReceiverBuild
 from .shortlist import Shortlist
@@ -25,7 +26,7 @@ _RUN_BITS = TERM_BITS + 9
 
 
 class StartRanker(Stage[RadioReceiverBuild]):
-    """Takes a cycle for each step of RADIO_RANKING at each start.
+    """At each start, a cycle for each step of RADIO_RANKING, or 15 for each sum if that is more.
 
     Only differences between the starts count, so the presence is summed from an arbitrary zero.
     """
@@ -43,23 +44,34 @@ class StartRanker(Stage[RadioReceiverBuild]):
         start, final = counter(m, last_start, moves(steps) & start_end)
         m.d.comb += steps.payload.last.eq(start_end & final)
 
-        p = Pipeline(m, steps, shortlist.i)
+        # A beat for each run of known symbols and for each start, with the presence so far.
+        fields = {"run": complex_word(_RUN_BITS), "presence": build.score, "start_end": 1}
+        runs = frames(data.StructLayout(fields), build.tag).create()
+        p = Pipeline(m, steps, runs, "runs", sparse=True)
         marks = p.carry(start_end)
         step, _, presence, term = walk.weigh(p, table.RANKING, index, start)
-        known = step.kind == KNOWN
-        run = [p.running_sum(Mux(known, term[x], 0), signed(_RUN_BITS), step.ends) for x in "iq"]
-        later = p.carry(*p.step(step.ends, negate_if(step.leaves, presence)))
-        size, _, _ = cordic(m, p, CORDIC, run[0], run[1], 0, vectoring=True, bits=_RUN_BITS)
-        (size,) = p.step(times(size[:-1], PHASOR_LENGTH)[PHASOR_SHIFT:])
-        (ends, change), (start_end,) = later(), marks()
-        correlation = p.running_sum(Mux(ends, size, 0), build.score, start_end)
-        presence = p.running_sum(change, build.score, p.last)
-        p.keep(*p.step(start_end))
+        known, (start_end,) = step.kind == KNOWN, marks()
+        ends = step.ends & known | start_end
+        run = [p.running_sum(Mux(known, term[axis], 0), signed(_RUN_BITS), ends) for axis in "iq"]
+        presence = p.running_sum(negate_if(step.leaves, presence), build.score, p.last)
+        ends, start_end = p.step(ends, start_end)
+        p.keep(ends)
+        p.finish(run=Cat(run), presence=presence, start_end=start_end)
+
+        beat = runs.payload.data
+        measured, size, _ = to_polar_slowly(m, runs, CORDIC, beat.run.i, beat.run.q, _RUN_BITS)
+        p = Pipeline(m, measured, shortlist.i, sparse=True)
+        size, presence, start_end = p.step(
+            times(size[:-1], PHASOR_LENGTH)[PHASOR_SHIFT:], beat.presence, beat.start_end
+        )
+        correlation = p.running_sum(size, build.score, start_end)
+        presence, start_end = p.step(presence, start_end)
+        p.keep(start_end)
         start, _ = counter(m, last_start, p.moves)
         p.finish(score=presence + correlation, start=start, present=1)
 
         best, starts = shortlist.o.payload.data, self.o.signature.create()
         kept = Cat(Mux(best.count > i, own.start, 0) for i, own in enumerate(best.entries))
         feed(m, shortlist.o, starts, start_count=best.count, starts=kept)
-        feed(m, buffered(m, "starts", starts), self.o)
+        feed(m, buffered(m, "starts", starts, sparse=True), self.o)
         return m

@@ -16,13 +16,16 @@ from codedpilot.radio.constants import (
 from codedpilot.radio.plan import PHASES
 from codedpilot.stages import acquisition
 
+from ..link.build import complex_word
 from ..link.stage import Stage
+from ..parts.joints import feed
 from ..parts.logic import counter, log2
 from ..parts.pipeline import Pipeline
+from ..parts.streams import frames
 from ..parts.words import negate_if, rescale, round_shift, shift_to_fit
 from ..radio.build import TAP_BITS
 from ..radio.fir import accumulate_products
-from ..receiver.cordic import cordic
+from ..receiver.cordic import to_polar_slowly
 from . import table
 from .build import RadioReceiverBuild
 from .detector import power_of
@@ -37,7 +40,8 @@ class TimingEstimator(Stage[RadioReceiverBuild]):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        p = Pipeline(m, self.i, self.o)
+        lines = frames(complex_word(SYMBOL_BITS), self.build.tag).create()
+        p = Pipeline(m, self.i, lines, sparse=True)
         power = power_of(p, self.i.payload.data.sample)
         phase, _ = counter(m, Const(PHASES - 1), p.moves)
         term, odd = p.step(negate_if(phase[1], Cat(power, 0).as_signed()), phase[0])
@@ -47,9 +51,10 @@ class TimingEstimator(Stage[RadioReceiverBuild]):
         p.keep(p.last)
         x, y, size_x, size_y = p.step(*line, *map(abs, line))
         x, y, shift = p.step(x, y, shift_to_fit(size_x | size_y, SYMBOL_BITS))
-        x, y = p.step(*((part >> shift)[:SYMBOL_BITS].as_signed() for part in (x, y)))
-        _, _, angle = cordic(m, p, CORDIC, x, y, 0, vectoring=True)
-        p.finish(timing=round_shift(angle, ANGLE_BITS - TIMING_BITS))
+        p.finish(i=x >> shift, q=y >> shift)
+        word = lines.payload.data
+        turned, _, angle = to_polar_slowly(m, lines, CORDIC, word.i, word.q, SYMBOL_BITS + 2)
+        feed(m, turned, self.o, timing=round_shift(angle, ANGLE_BITS - TIMING_BITS))
         return m
 
 

@@ -7,7 +7,7 @@ from amaranth.lib import data
 from codedpilot import InputError, Link
 from codedpilot.radio.constants import ANGLE_BITS, constants
 from codedpilot.radio.evidence import KNOWN
-from codedpilot.radio.plan import PHASES, plan_of
+from codedpilot.radio.plan import DC_SYMBOLS, PHASES, plan_of
 
 from ..bus.registers import Register
 from ..exchange import Write
@@ -53,6 +53,7 @@ PACKET = _setting(17, "PACKET", "The packet's symbols, less one.")
 LAG = _setting(18, "LAG", "The symbols from a burst's first sample to its peak, at a start of 0.")
 OVER_NOISE = _setting(19, "OVER_NOISE", "The bits that a packet must gain over noise.")
 OVER_UNCODED = _setting(20, "OVER_UNCODED", "The same over the nearest points; 0 or below.")
+DC_JUMP = _setting(21, "DC_JUMP", "The DC estimate's time constant in blocks of 64 symbols.")
 
 #: A step of a walk over a burst's symbols. `quadrant` is that of a known one.
 STEP = data.StructLayout({"position": 13, "kind": 2, "quadrant": 2, "ends": 1, "leaves": 1})
@@ -73,7 +74,7 @@ RANKING = _table(0x68000, "RANKING", 8192, f"The walk for each start. {_STEPS}; 
 LINES = _table(0x70000, "LINES", 8192, f"The walk for each frequency. {_STEPS}.")
 
 REGISTERS = (
-    *(SLOT, SAMPLES, DC_SHIFT, TAPS, LENGTH, GUARD, QUIET, HOLD, REACH, LEVEL_OFFSET),
+    *(SLOT, SAMPLES, DC_SHIFT, DC_JUMP, TAPS, LENGTH, GUARD, QUIET, HOLD, REACH, LEVEL_OFFSET),
     *(RANKING_STEPS, LAST_BIN, BIN_SHIFT, NUDGE, LIKENESS, HEAD, PACKET, LAG),
     *(OVER_NOISE, OVER_UNCODED, FILTER, EVIDENCE, SPREAD, RING_SUMS, BLOCK_MARKS, RANKING, LINES),
 )
@@ -95,6 +96,7 @@ def front_end_writes(build: RadioReceiverBuild, slot: int, link: Link) -> list[W
         SLOT: slot,
         SAMPLES: rate,
         DC_SHIFT: fixed.dc_shift - LEAST_DC_SHIFT,
+        DC_JUMP: (1 << fixed.dc_shift) // (DC_SYMBOLS * rate),
         TAPS: taps - 1,
         LENGTH: fixed.length,
         GUARD: fixed.guard,

@@ -75,7 +75,7 @@ class Trial(Block):
         crcs = select_fields(m, "crcs", ends, crc_ok=byte.user.crc_ok)
 
         fits = self._check(
-            m, tables, self._pair(m, tables, samples.buffered("to_check"), encoder.o)
+            m, tables, self._pair(m, tables, samples.buffered("to_check", sparse=True), encoder.o)
         )
         both = accompany(m, "both", fits, buffered(m, "crcs", crcs, BURSTS_IN_FLIGHT), until=1)
         feed(m, both, self.verdicts, passed=both.payload.data.fits & both.payload.data.crc_ok)
@@ -86,14 +86,14 @@ class Trial(Block):
         build, bits = self._build, self._build.arithmetic.sample_bits
         framer = add_stage(tables, Framer(build), "check_")
         feed(m, samples, framer.i)
-        waiting = buffered(m, "waiting", framer.o, 2 * build.max_symbols)
+        waiting = buffered(m, "waiting", framer.o, 2 * build.max_symbols, sparse=True)
         both = accompany(m, "sent", waiting, symbols, waiting.payload.last, symbols.payload.last)
         beat, word = both.payload.data, complex_word(bits)
         layout = data.StructLayout({"sample": word, "symbol": word, "pilot": 1, "block_end": 1})
         pairs: Stream = frames(layout, build.tag).create()
         block_end = beat.segment_end & ~beat.pilot | both.payload.last
         feed(m, both, pairs, symbol=from_port(beat.symbol, bits), block_end=block_end)
-        return buffered(m, "pairs", pairs)
+        return buffered(m, "pairs", pairs, sparse=True)
 
     def _check(self, m: Module, tables: Tables, pairs: Stream) -> Stream:
         """A block waits for its gain, and then its excess is measured."""
@@ -101,12 +101,15 @@ class Trial(Block):
         excess_meter = add_stage(tables, ExcessMeter(self._build))
         fit_checker = add_stage(tables, FitChecker(self._build))
         fork, blocks = Fork(m, pairs), Fork(m, correlator.o)
-        feed(m, fork.buffered("to_correlate"), correlator.i)
-        kept, block = fork.buffered("kept", self._build.max_symbols), correlator.o.payload.data
+        feed(m, fork.buffered("to_correlate", sparse=True), correlator.i)
+        kept, block = (
+            fork.buffered("kept", self._build.max_symbols, sparse=True),
+            correlator.o.payload.data,
+        )
 
         def part(name: str, *fields: str) -> Stream:
             chosen = select_fields(m, name, blocks.branch(name), **{x: block[x] for x in fields})
-            return buffered(m, name, chosen)
+            return buffered(m, name, chosen, sparse=True)
 
         gains = part("gains", "gain", "power")
         feed(m, accompany(m, "gained", kept, gains, kept.payload.data.block_end), excess_meter.i)

@@ -14,7 +14,7 @@ from ..parts.logic import flop, follow, record, wire
 from ..parts.pipeline import Pipeline
 from ..parts.streams import frames, moves
 from ..parts.types import Stream
-from ..parts.words import negate_if, times
+from ..parts.words import negate_if
 from ..receiver.division import divide
 from . import table
 from .build import RadioReceiverBuild
@@ -24,7 +24,7 @@ _HALF_BIN = 1 << BIN_FRACTION_BITS - 1
 
 
 class TryRanker(Stage[RadioReceiverBuild]):
-    """A bin in each cycle, and at the end a try in each."""
+    """A bin in each cycle, but for a few after each summit."""
 
     declared = search.TRY_RANKER
 
@@ -44,7 +44,7 @@ class TryRanker(Stage[RadioReceiverBuild]):
             record(guess.shape(), reset_less=True),
             frames(guess.shape(), build.tag).create(),
         )
-        p = Pipeline(m, guesses, ranked, "ranked")
+        p = Pipeline(m, guesses, ranked, "ranked", sparse=True)
         index = p.repeat(wire(m, Mux(p.last, 2, 0)))
         with m.If(p.moves & p.last):
             m.d.sync += found.eq(0)
@@ -61,19 +61,19 @@ class TryRanker(Stage[RadioReceiverBuild]):
         likeness = final.score - final.spread + NUDGE_DOUBT * NAT
         feed(m, ranked, shortlist.i, user=Cat(ranked.payload.user, likeness))
 
-        p, listed = Pipeline(m, shortlist.o, self.o), shortlist.o.payload.data
+        p, listed = Pipeline(m, shortlist.o, self.o, sparse=True), shortlist.o.payload.data
         index = p.repeat((listed.count - 1)[:3])
         (chosen,) = p.step(wire(m, follow(listed.entries, index), entry))
         p.finish(likeness=p.user.likeness, **{name: chosen[name] for name in entry.members})
         return m
 
     def _summits(self, m: Module, tables: Tables, entry: data.StructLayout) -> Stream:
-        """A beat for each bin, which is `present` if the bin before it is a summit."""
+        """A beat for each summit, and for the last bin one that may not be `present`."""
         build, beat, bits = self.build, self.i.payload.data, self.build.score.width
         layout = data.StructLayout({**entry.members, "present": 1, "spread": build.score})
         guesses: Stream = frames(layout, build.tag).create()
         p, last_bin = (
-            Pipeline(m, self.i, guesses, "guesses"),
+            Pipeline(m, self.i, guesses, "guesses", sparse=True),
             tables.value(table.LAST_BIN, build.position_bits),
         )
         count, right = Signal(build.position_bits + 1), beat.height[: bits - 1]
@@ -104,7 +104,7 @@ class TryRanker(Stage[RadioReceiverBuild]):
         )
         offset, size, downward = p.step(Mux(offset[-1], _HALF_BIN, offset), size, downward)
         rise, offset = p.step(
-            times(size, offset)[BIN_FRACTION_BITS + 2 :],
+            (size * offset)[BIN_FRACTION_BITS + 2 :],
             negate_if(downward, Cat(offset, 0).as_signed()),
         )
         present, start, spread, score, number = later()
@@ -113,5 +113,6 @@ class TryRanker(Stage[RadioReceiverBuild]):
         )
         unit = FREQUENCY_BITS - BIN_FRACTION_BITS - table.TURN_BITS
         frequency = fine.shift_left(unit) << tables.value(table.BIN_SHIFT, 4)
+        p.keep(present | p.last)
         p.finish(score=score, start=start, frequency=frequency, present=present, spread=spread)
         return guesses

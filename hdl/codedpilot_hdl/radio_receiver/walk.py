@@ -1,5 +1,6 @@
 """`radio.fixed.weigh`, for stages that walk over a burst's symbols in the order of a table."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -11,8 +12,9 @@ from codedpilot.radio.evidence import KNOWN
 from ..bus.registers import Register
 from ..bus.tables import Tables
 from ..link.build import complex_word
-from ..parts.logic import wire
+from ..parts.logic import delay, wire
 from ..parts.pipeline import Pipeline
+from ..parts.ram import Ram
 from ..parts.streams import frames, moves, position
 from ..parts.types import Stream, View
 from ..parts.words import round_shift
@@ -29,12 +31,14 @@ class Weighed(NamedTuple):
     term: View
 
 
-def look_up_phasors(m: Module, p: Pipeline, angles: list[Value]) -> list[View]:
-    """The phasor of each angle, as it is after the next step."""
-    init = [{"i": i, "q": q} for i, q in PHASORS.tolist()]
-    rom = memory.Memory(shape=complex_word(8), depth=len(init), init=init)
-    m.submodules[f"phasors_{len(angles)}"], readers = rom, [rom.read_port() for _ in angles]
-    for reader, angle in zip(readers, angles, strict=True):
+def look_up_phasors(m: Module, name: str, p: Pipeline, angles: Sequence[Value]) -> list[View]:
+    """The phasor of each angle, as it is after the next step. Two share a ROM."""
+    init, readers = [{"i": i, "q": q} for i, q in PHASORS.tolist()], []
+    for number, angle in enumerate(angles):
+        if number % 2 == 0:
+            rom = memory.Memory(shape=complex_word(8), depth=len(init), init=init)
+            m.submodules[f"{name}_{number // 2}"] = rom
+        readers.append(reader := rom.read_port())
         m.d.comb += [reader.addr.eq(angle), reader.en.eq(p.enable)]
     return [reader.data for reader in readers]
 
@@ -49,17 +53,20 @@ class Walk:
         self, m: Module, tables: Tables, build: RadioReceiverBuild, source: Stream
     ) -> None:
         self._m, self._tables, self._build, beat = m, tables, build, source.payload
-        self._layout = data.StructLayout({x: beat.data[x].shape() for x in ("ring", "angle")})
-        ram = memory.Memory(shape=self._layout, depth=2 * build.max_symbols, init=[])
-        m.submodules.symbols, writer, self._half = ram, ram.write_port(), Signal(name="half")
-        self._reader = ram.read_port()
+        layout = data.StructLayout({name: beat.data[name].shape() for name in ("ring", "angle")})
+        self._ram, self._half = (
+            Ram(m, "symbols", layout, 2 * build.max_symbols),
+            Signal(name="half"),
+        )
+        self._ram.write(
+            Cat(position(m, source, build.position_bits), self._half),
+            Cat(beat.data.ring, beat.data.angle),
+            source.valid & ~delay(m, source.valid & ~source.ready),
+        )
         #: Its user drives `last`.
         self.steps: Stream = frames(data.StructLayout({}), build.tag).create()
         done = moves(self.steps) & self.steps.payload.last
         m.d.comb += [
-            writer.addr.eq(Cat(position(m, source, build.position_bits), self._half)),
-            writer.data.eq(Cat(beat.data.ring, beat.data.angle)),
-            writer.en.eq(source.valid),
             self.steps.valid.eq(source.valid & beat.last),
             self.steps.payload.user.eq(beat.user),
             source.ready.eq(~beat.last | done),
@@ -72,14 +79,13 @@ class Walk:
         word = tables.word(walk, table.STEP.size, self._build.max_symbols, index, p.enable)
         start, half = p.step(start, self._half)
         step, start, half = p.step(wire(m, word, table.STEP), start, half)
-        m.d.comb += self._reader.addr.eq(Cat((start + step.position)[:bits], half))
-        m.d.comb += self._reader.en.eq(p.enable)
+        stored = self._ram.read(Cat((start + step.position)[:bits], half), p.enable)
         (step,) = p.step(step)
-        step, symbol = p.step(step, self._reader.data)
+        step, symbol = p.step(step, stored)
 
         known = Cat(Const(1 << ANGLE_BITS - 3, ANGLE_BITS - 2), step.quadrant)
         turned = Mux(step.kind == KNOWN, symbol.angle - known, symbol.angle.shift_left(2))
-        (phasor,) = look_up_phasors(m, p, [turned[ANGLE_BITS - PHASOR_BITS : ANGLE_BITS]])
+        (phasor,) = look_up_phasors(m, "phasors", p, [turned[:ANGLE_BITS][-PHASOR_BITS:]])
         row = Cat(symbol.ring, step.kind)
         word = tables.word(table.EVIDENCE, table.NATS.size, table.EVIDENCE.words, row, p.enable)
         later = p.carry(step, symbol.ring)

@@ -1,3 +1,5 @@
+# amaranth: UnusedElaboratable=no
+# (its shell is often made only to be asked about its ports)
 """The radio transmitter core."""
 
 from collections.abc import Mapping

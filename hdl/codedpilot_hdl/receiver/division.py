@@ -7,10 +7,9 @@ from collections.abc import Sequence
 
 from amaranth import Cat, Module, Mux, Signal, Value
 
-from ..parts.joints import feed
+from ..parts.joints import slowly
 from ..parts.logic import wire
 from ..parts.pipeline import Pipeline
-from ..parts.streams import moves
 from ..parts.types import Carried, Stream
 
 
@@ -45,22 +44,16 @@ def divide_slowly(
     m: Module, source: Stream, dividends: Sequence[Value], divisor: Value, bits: int
 ) -> tuple[Stream, list[Signal]]:
     """The beats of `source`, each held for `bits` + 1 cycles, and the quotients that go with it."""
-    busy, left = Signal(), Signal(range(bits + 1))
+    result, new, step = slowly(m, source, bits)
     shifted = Signal(len(divisor) + bits - 1, reset_less=True)
     rests = [Signal(len(dividend), reset_less=True) for dividend in dividends]
     quotients = [Signal(bits, reset_less=True) for _ in dividends]
     trials = [_try_subtracting(m, rest, shifted) for rest in rests]
-
-    result = source.signature.create()
-    feed(m, source, result)
-    m.d.comb += [result.valid.eq(busy & (left == 0)), source.ready.eq(moves(result))]
-    with m.If(~busy):
-        m.d.sync += [busy.eq(source.valid), left.eq(bits), shifted.eq(divisor << bits - 1)]
+    with m.If(new):
+        m.d.sync += shifted.eq(divisor << bits - 1)
         m.d.sync += [rest.eq(dividend) for rest, dividend in zip(rests, dividends, strict=True)]
-    with m.Elif(left != 0):
-        m.d.sync += [left.eq(left - 1), shifted.eq(shifted >> 1)]
+    with m.Elif(step != bits):
+        m.d.sync += shifted.eq(shifted >> 1)
         for rest, quotient, (fits, remainder) in zip(rests, quotients, trials, strict=True):
             m.d.sync += [rest.eq(remainder), quotient.eq(Cat(fits, quotient))]
-    with m.Elif(result.ready):
-        m.d.sync += busy.eq(0)
     return result, quotients

@@ -18,6 +18,18 @@ class Try(NamedTuple):
     score: float
 
 
+def find_step(block: NDArray, before: NDArray) -> tuple[Flags, NDArray]:
+    """Whether I and Q have a DC that the running mean should jump to, and the next `before`.
+
+    Seven in eight samples must have one sign, in two blocks whose sums agree to a quarter. Bursts
+    and noise do not do that.
+    """
+    one_sided = 4 * np.abs(np.sign(block).sum(axis=0)) > 3 * len(block)
+    error = np.where(one_sided, block.sum(axis=0), 0)
+    change = 4 * (error - before)
+    return (change < error) != (change < -error), error
+
+
 def sum_windows(energy: NDArray, length: int, guard: int) -> tuple[NDArray, NDArray, NDArray]:
     """The energy before, inside and after a burst at each position. Silence precedes a stream."""
     total = np.cumsum(np.pad(energy, (guard + 1, 0)))  # may wrap, but no difference does

@@ -15,7 +15,7 @@ from ..fixed.samples import modulate
 from ..fixed.words import round_shift, saturate, shift_to_fit
 from ..link.settings import Link
 from ..modulation import QPSK
-from .choices import Try, find_summits, hold_peaks, rank_tries, shortlist, sum_windows
+from .choices import Try, find_step, find_summits, hold_peaks, rank_tries, shortlist, sum_windows
 from .constants import (
     ANGLE_BITS,
     BIN_FRACTION_BITS,
@@ -128,14 +128,15 @@ def burst_stages(link: Link) -> dict[str, tuple[type, tuple[int, ...]]]:
 
 
 def remove_dc(fixed: Constants, words: Integers) -> Integers:
-    """Subtract a running mean, which moves after each block of `DC_SYMBOLS`."""
-    blocks, total = (
-        words.reshape(-1, DC_SYMBOLS * fixed.samples_per_symbol, 2).copy(),
-        np.zeros(2, np.int64),
-    )
+    """Subtract a running mean, which moves after each block of `DC_SYMBOLS`, or jumps."""
+    blocks = words.reshape(-1, DC_SYMBOLS * fixed.samples_per_symbol, 2).copy()
+    total, before = np.zeros((2, 2), np.int64)
     for block in blocks:
         block -= round_shift(total, fixed.dc_shift)
-        total += block.sum(axis=0)
+        stepped, before = find_step(block, before)
+        total = total + block.sum(axis=0) * np.where(
+            stepped, (1 << fixed.dc_shift) // len(block), 1
+        )
     return saturate(blocks.reshape(-1, 2), CONVERTER_BITS)
 
 

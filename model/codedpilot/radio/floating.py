@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..link import transmitter
 from ..link.settings import Link
 from .bursts import Bursts, measure_fit
-from .choices import Try, find_summits, hold_peaks, rank_tries, shortlist, sum_windows
+from .choices import Try, find_step, find_summits, hold_peaks, rank_tries, shortlist, sum_windows
 from .evidence import RINGS
 from .plan import (
     DC_SYMBOLS,
@@ -69,11 +69,13 @@ def run(plan: Plan, stream: Complexes, receive_packets: PacketReceiver) -> Burst
 
 
 def remove_dc(plan: Plan, stream: Complexes) -> Complexes:
-    blocks, dc = stream.reshape(-1, DC_SYMBOLS * plan.radio.samples_per_symbol).copy(), 0j
-    for block in blocks:
+    parts = np.stack([stream.real, stream.imag], axis=-1)
+    dc, before = np.zeros((2, 2))
+    for block in parts.reshape(-1, DC_SYMBOLS * plan.radio.samples_per_symbol, 2):
         block -= dc
-        dc += block.sum() / 2**plan.dc_shift
-    return blocks.ravel()
+        stepped, before = find_step(block, before)
+        dc = dc + block.sum(axis=0) / np.where(stepped, len(block), 2**plan.dc_shift)
+    return parts @ np.array([1, 1j])
 
 
 def match_filter(plan: Plan, centred: Complexes) -> Complexes:

@@ -20,7 +20,8 @@ from .pulse import pulse
 
 #: The matched filter gives this many samples for each symbol, whatever it is given.
 PHASES = 4
-#: The DC estimate moves once in this many symbols, by 1/64 to 1/128 of its error.
+#: The DC estimate moves once in this many symbols, by 1/64 to 1/128 of its error, or after a
+#: step by all of it.
 DC_SYMBOLS = 64
 #: The timing estimate takes in this many symbols beyond each end. With the tails of the first
 #: and last pulses in it, it has no noise but the channel's.

@@ -58,7 +58,7 @@ class StreamReceiver:
         fixed, self._receiver = self._fixed, FixedReceiver(link)
         turns = np.pad(twiddles(fixed), ((0, 0), (0, -fixed.bins.size % LANES), (0, 0)))
         self._twiddles = turns.reshape(fixed.length, -1, LANES, 2).transpose(1, 0, 3, 2).copy()
-        self._waiting, self._dc_total = np.empty((0, 2), np.int16), np.zeros(2, np.int64)
+        self._waiting, self._dc_total = np.empty((0, 2), np.int16), np.zeros(4, np.int64)
         # Each buffer has what it keeps of earlier chunks, and then the new one.
         self._lag, self._ahead = 2 * self._plan.radio.tail_symbols, fixed.length + fixed.guard
         self._kept = self._ahead + fixed.hold + max(fixed.guard, fixed.reach) + TIMING_MARGIN

@@ -22,11 +22,14 @@ from .parts import kernel, log2
 
 @kernel
 def remove_dc(samples: NDArray, total: Integers, shift: int, branches: NDArray, first: int) -> None:
-    """Whole blocks of samples into `branches`: (axis, sample of a symbol, symbol from `first`)."""
+    """Whole blocks of samples into `branches`: (axis, sample of a symbol, symbol from `first`).
+
+    `total` has the running sum of each axis, and then `find_step`'s `before` of each.
+    """
     rate, limit = branches.shape[1], (1 << (CONVERTER_BITS - 1)) - 1
     for block in range(0, len(samples) // rate, DC_SYMBOLS):
         for axis in range(2):
-            dc, error = (total[axis] + (1 << shift >> 1)) >> shift, 0
+            dc, error, balance = (total[axis] + (1 << shift >> 1)) >> shift, 0, 0
             for branch in range(rate):
                 source = samples[block * rate + branch :, axis]
                 target = branches[axis, branch, first + block :]
@@ -34,7 +37,13 @@ def remove_dc(samples: NDArray, total: Integers, shift: int, branches: NDArray, 
                     value = source[np.uint64(symbol * rate)] - dc
                     target[np.uint64(symbol)] = min(max(value, -limit), limit)
                     error += value
-            total[axis] += error
+                    balance += (value > 0) - (value < 0)
+            size = DC_SYMBOLS * rate
+            judged = error if 4 * abs(balance) > 3 * size else 0
+            change = 4 * (judged - total[2 + axis])
+            stepped = (change < judged) != (change < -judged)
+            total[axis] += error * ((1 << shift) // size if stepped else 1)
+            total[2 + axis] = judged
 
 
 @kernel
