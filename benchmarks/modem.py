@@ -83,7 +83,7 @@ def on_air(core: RadioReceiverCore, link: Link, snr_db: float, pace: float, burs
     words = convert(draw_stream(link, Channel(), Impairments(), snr_db, 1, 0, bursts).samples)
     writes, exchanges = core.stream_workload(link, np.pad(words, ((0, 2000), (0, 0))))
     traffic = Traffic(exchanges, source_pace=pace)
-    script = [Load([*writes, *core.real_time_writes]), traffic, Count(core.counters)]
+    script: list[Action] = [Load([*writes, *core.real_time_writes]), traffic, Count(core.counters)]
     return checked(run_script(core, script))
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import reject
 from hypothesis import strategies as st
 
@@ -23,6 +24,11 @@ SMALL_SET = ROOT / "vectors" / "16qam-shortened"
 REFINED_SET = ROOT / "vectors" / "16qam-refined"
 WHITENED_SET = ROOT / "vectors" / "16qam-whitened"
 COMMAND = [sys.executable, "-m", "codedpilot_cli"]
+
+
+def slow_among(names, *slow):
+    """Parameters of a test, some of which only `make test-slow` runs."""
+    return [pytest.param(name, marks=[pytest.mark.slow] * (name in slow)) for name in names]
 
 
 def bits(text):

@@ -22,12 +22,12 @@ from codedpilot_hdl.flow.synthesis import program_command
 from codedpilot_hdl.flow.verilog import builtin_yosys
 from codedpilot_tb import cosimulate
 from codedpilot_tb.virtual_board import virtual_board
-from support import SMALL_SET, example, run, run_json
+from support import SMALL_SET, example, run, run_json, slow_among
 
 TINY = ["--core=decoder", "--lanes=2", "--set=max_length=64"]
 
 
-@pytest.mark.parametrize("name", ["decoder", "receiver", "transmitter"])
+@pytest.mark.parametrize("name", slow_among(["decoder", "receiver", "transmitter"], "receiver"))
 def test_board_test_through_a_pseudo_terminal(name):
     with virtual_board(make_core(name)) as port:
         with serial.Serial(port) as line:  # an earlier host has died in the middle of a record
@@ -69,6 +69,7 @@ def test_a_missed_clock_on_a_users_own_platform_is_a_failure(tmp_path):
     ).exists()
 
 
+@pytest.mark.slow
 def test_the_synthesized_netlist_passes_golden_vectors():
     core = make_core("decoder", **BOARDS["icebreaker"].preset("decoder").parameters)
     outcome = cosimulate(core, load_vectors(SMALL_SET), netlist=True)

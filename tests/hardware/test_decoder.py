@@ -20,7 +20,7 @@ from codedpilot_tb import Mismatch, cosimulate
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
 from codedpilot_tb.script import Check, Load, Traffic
-from support import SETS, SMALL_SET
+from support import SETS, SMALL_SET, slow_among
 
 BIT_BY_BIT = Arithmetic(rate1_size=1, repetition_size=1, parity_size=1, llr_bits=8, decoder_bits=8)
 UNEVEN = Arithmetic(
@@ -49,7 +49,7 @@ BUILDS = {
 }
 
 
-@pytest.mark.parametrize("name", BUILDS)
+@pytest.mark.parametrize("name", slow_among(BUILDS, "128 lanes"))
 def test_random_codes_with_stalls_bad_frames_and_resets(name):
     core = Decoder(DecoderBuild(**BUILDS[name]))
     outcome = run_script(core, random_script(core, 300, seed=1))

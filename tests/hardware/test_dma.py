@@ -7,6 +7,7 @@ from codedpilot_hdl import AxiTop, make_core
 from codedpilot_hdl.exchange import NO_REFUSAL, Exchange, Words
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
+from support import slow_among
 
 SMALL = {"links": 2, "max_symbols": 64, "max_pilot_symbols": 16, "max_coded_bits": 128}
 BUILDS = {
@@ -16,7 +17,7 @@ BUILDS = {
 }
 
 
-@pytest.mark.parametrize("name", BUILDS)
+@pytest.mark.parametrize("name", slow_among(BUILDS, "receiver"))
 def test_random_frames_with_stalls_bad_frames_and_resets(name):
     core = make_core(name, **BUILDS[name], in_band=1)
     ports = AxiTop(core).signature.members

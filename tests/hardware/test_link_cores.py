@@ -22,7 +22,7 @@ from codedpilot_tb import cosimulate
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script, replay_gently
 from codedpilot_tb.script import Load, Traffic
-from support import REFINED_SET, ROOT, WHITENED_SET, example, gaussian
+from support import REFINED_SET, ROOT, WHITENED_SET, example, gaussian, slow_among
 
 NARROW = Arithmetic(
     sample_bits=8, headroom_bits=1, cordic_iterations=6, cordic_guard_bits=0, angle_bits=8,
@@ -48,7 +48,7 @@ CORES = {
 both_cores = pytest.mark.parametrize("name", ["receiver", "transmitter"])
 
 
-@pytest.mark.parametrize("name", CORES)
+@pytest.mark.parametrize("name", slow_among(CORES, "wide"))
 def test_random_links_with_stalls_bad_packets_and_resets(name):
     core = CORES[name]()
     outcome = run_script(core, random_script(core, 90, seed=2))

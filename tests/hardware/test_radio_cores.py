@@ -26,7 +26,7 @@ from codedpilot_tb.runner import run_verilog, top_verilog
 from codedpilot_tb.scenarios import random_script
 from codedpilot_tb.script import Count, Load, Traffic
 from codedpilot_tb.virtual_board import virtual_board
-from support import run, run_bench, run_json
+from support import run, run_bench, run_json, slow_among
 
 LINK = Link(
     modulation="16qam", symbols=30, blocks=2, message_bits=40, pilot_symbols=7, pilot_bits=4,
@@ -156,12 +156,13 @@ def test_the_burst_after_a_full_scale_step_is_received(symbols):
     ]
 
 
-def test_a_reset_or_a_write_of_the_mode_at_any_time_starts_the_stream_anew():
+@pytest.mark.parametrize("stride", slow_among([97, 1], 1))
+def test_a_reset_or_a_write_of_the_mode_at_any_cycle_starts_the_stream_anew(stride):
     core, (words, _) = receiver(), clean(1, gap=0)
     writes, exchanges = core.stream_workload(LINK, words[150:])
     sending = len(words) * core.cycles_per_sample(LINK)
     cycles = int(sending + play(core, [Load(writes), Traffic(exchanges)]).latency_cycles)
-    script, times = [Load(writes)], range(1, cycles, cycles // 40)
+    script, times = [Load(writes)], range(1, cycles, stride)
     for cycle in times:
         script += [Traffic(exchanges, reset_after=cycle), Traffic(exchanges[:1])]
         script += [Traffic([unanswered("", [0] * 9)])]
@@ -176,21 +177,41 @@ def test_the_status_tells_what_the_model_does():
     assert status["level"] * 3.0103 / 4096 == pytest.approx(bursts.level_db, abs=0.04)
 
 
-def test_text_and_vectors_through_the_loopback_on_the_verilated_board(tmp_path):
+def test_text_through_the_loopback_on_the_verilated_board(tmp_path):
     (link := tmp_path / "link.toml").write_text(render_settings(LINK, "design", ""))
-    generate_vectors(LINK, tmp_path / "set", snr_db=20, frames=3, corners=False)
     with virtual_board(make_core("loopback", LINK, **SMALL, lanes=2)) as port:
-        options = ["--port", port, "--timeout", 60]
-        report = run_json("board-test", link, *options, "--text", "Grüße, world!", "--delay", 7.5)
-        lost = run("board-test", link, *options, "--text", "unheard", "--snr", -5, status=1)
-        replayed = run_json("board-test", tmp_path / "set", *options)
+        options = ["board-test", link, "--port", port, "--timeout", 60, "--text"]
+        report = run_json(*options, "Grüße, world!", "--delay", 7.5)
+        lost = run(*options, "unheard", "--snr", -5, status=1)
     assert (report["received"], report["passed"]) == ("Grüße, world!", True)
     assert report["counters"]["SENT"] == report["counters"]["PASSED"] == 3
     first = report["bursts"][0]
     assert first["start"] == pytest.approx(7.5, abs=0.3)
     assert first["frequency_offset"] == pytest.approx(0.01, abs=0.002)
     assert "lost 2 of 2 messages" in lost.stderr and "match bit for bit" in lost.stdout
-    assert replayed["passed"] and replayed["counters"]["PASSED"] == 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["loopback", "receiver", "transmitter"])
+def test_board_test_replays_a_stream(name, tmp_path):
+    vectors = generate_vectors(LINK, tmp_path, snr_db=14, frames=5, corners=False)
+    lanes = {} if name == "transmitter" else {"lanes": 2}
+    with virtual_board(make_core(name, LINK, **SMALL, **lanes)) as port:
+        report = run_json("board-test", tmp_path, "--port", port, "--timeout", 60)
+    assert report["passed"] and report["frames"] == report["counters"]["FRAMES"] == vectors.frames
+
+
+@pytest.mark.slow
+def test_the_loopback_on_random_links_and_channels():
+    core = make_core("loopback", LINK, **SMALL, lanes=2)
+    assert play(core, random_script(core, 60, seed=0)).frames > 30
+
+
+@pytest.mark.slow
+def test_the_receivers_export_under_its_plain_bench(tmp_path):
+    export_core(receiver(), tmp_path, LINK)
+    status, log = run_bench(tmp_path, "verilator")
+    assert status == 0 and "PASS: " in log, log
 
 
 def test_an_export_has_both_clocks_and_starts_in_real_time(icarus, tmp_path):

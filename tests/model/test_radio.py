@@ -10,7 +10,14 @@ from hypothesis import strategies as st
 from codedpilot import Channel, InputError, Link, Receiver, transmit
 from codedpilot.radio import Bursts, Impairments, Radio, fixed, floating, stream
 from codedpilot.radio.channel import UNIT, convert, draw_noise, draw_stream
-from codedpilot.radio.constants import LOG_FRACTION_BITS, SHAPED_FRACTION_BITS
+from codedpilot.radio.constants import (
+    CONVERTER_BITS,
+    FILTERED_BITS,
+    LOG_FRACTION_BITS,
+    SHAPED_FRACTION_BITS,
+    TAP_FRACTION_BITS,
+    constants,
+)
 from codedpilot.radio.plan import plan_of
 from support import arithmetics, gaussian, links
 
@@ -103,6 +110,26 @@ def test_reports_do_not_depend_on_the_cuts():
 def test_few_bursts_are_lost_at_the_threshold(link, snr_db, level_db, dc):
     sent, messages = simulate(link, snr_db, 1000, Channel(level_db=level_db), dc=dc)
     assert losses(receive(link, convert(sent.samples)), messages) <= 3
+
+
+@pytest.mark.parametrize("rate", [3, 4, 5])
+@pytest.mark.parametrize("symbols", [3, 50, 1000])
+def test_the_burst_after_a_full_scale_step_is_received(rate, symbols):
+    link = replace(BLIND, radio=replace(BLIND.radio, samples_per_symbol=rate))
+    sent, messages = simulate(link, 20, 1, gap=0)
+    noise = draw_noise(0, 0, 256 * rate, 0.1 * rate**0.5)  # 64 symbols of it open `sent` too
+    step = np.full(symbols * rate, 40 - 40j, np.complex64)
+    assert (
+        losses(receive(link, convert(np.concatenate([noise, step, noise, sent.samples]))), messages)
+        == 0
+    )
+
+
+@pytest.mark.parametrize("rate", range(2, 9))
+def test_no_stream_overflows_the_matched_filter(rate):
+    link = replace(BLIND, radio=Radio(samples_per_symbol=rate, rolloff=0.1))
+    worst = np.abs(constants(link).filter_taps).sum(axis=1).max() << CONVERTER_BITS - 1
+    assert worst >> TAP_FRACTION_BITS < 1 << FILTERED_BITS - 1
 
 
 def test_each_burst_comes_with_its_time_frequency_level_and_snr():
