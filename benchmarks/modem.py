@@ -19,13 +19,17 @@ from codedpilot.radio.channel import convert, draw_stream
 from codedpilot.vectors.generate import vectors_from_stream
 from codedpilot_hdl import RadioReceiverCore, RadioTransmitterCore
 from codedpilot_hdl.bus.block import Block
+from codedpilot_hdl.bus.common import FAILED
 from codedpilot_hdl.exchange import Outcome
-from codedpilot_hdl.radio_receiver.workloads import random_stream
-from codedpilot_tb.runner import run_script, run_verilog, top_verilog
+from codedpilot_hdl.radio_receiver.build import STATUS
+from codedpilot_hdl.radio_receiver.table import CUT_SHORT, DROPPED, PASSED
+from codedpilot_hdl.radio_receiver.workloads import random_stream, unanswered
+from codedpilot_tb.runner import run_verilog, top_verilog
 from codedpilot_tb.script import Action, Count, Load, Traffic, random_pauses
 from radio import LINKS
 
 Rows = Iterator[list[str]]
+_COUNTERS = (PASSED, FAILED, CUT_SHORT, DROPPED)
 STREAM_LINKS, STREAM_BURSTS = 24, 3000
 #: For each build, the links with their Es/N0 in dB, their samples a second, and their bursts.
 REAL_TIME = {
@@ -78,36 +82,39 @@ def streams() -> Rows:
         yield [name, str(outcome.frames), str(len(outcome.mismatches))]
 
 
-def on_air(core: RadioReceiverCore, link: Link, snr_db: float, pace: float, bursts: int) -> Outcome:
-    """The converter never waits, and the answers must be the model's: none dropped or cut short."""
+def on_air(
+    core: RadioReceiverCore, link: Link, snr_db: float, pace: float, bursts: int
+) -> list[int]:
+    """The bursts that the model passes, and the counters. The converter never waits.
+
+    Each answer that passes must be one of the model's, in order and bit for bit.
+    """
     words = convert(draw_stream(link, Channel(), Impairments(), snr_db, 1, 0, bursts).samples)
-    writes, exchanges = core.stream_workload(link, np.pad(words, ((0, 2000), (0, 0))))
-    traffic = Traffic(exchanges, source_pace=pace)
-    script: list[Action] = [Load([*writes, *core.real_time_writes]), traffic, Count(core.counters)]
-    return checked(run_script(core, script))
+    writes, exchanges = core.stream_workload(link, np.pad(words, ((0, 4000), (0, 0))))
+    stream = unanswered("", [beat for exchange in exchanges for beat in exchange.beats])
+    traffic = Traffic([stream], source_pace=pace, unchecked=True)
+    script: list[Action] = [Load([*writes, *core.real_time_writes]), traffic, Count(_COUNTERS)]
+    outcome = checked(run_verilog(top_verilog(core), script, patience=500_000))
+    good = [exchange for exchange in exchanges if exchange.data]
+    remaining = iter(good)
+    for beats, status in zip(outcome.answers, outcome.statuses, strict=True):
+        if STATUS.from_bits(status).crc_ok and all(x.compare(beats, 8, status) for x in remaining):
+            sys.exit(f"an answer with the status {status:#x} is none of the model's")
+    return [len(good), *outcome.counters.values()]
 
 
 def real_time(list_size: int) -> Rows:
-    yield [
-        "List",
-        "Link",
-        "Es/N0",
-        "Msample/s",
-        "Sent",
-        "Detected",
-        "Passed",
-        "Dropped",
-        "Cut short",
-    ]
+    counted = [register.name.replace("_", " ").capitalize() for register in _COUNTERS]
+    yield ["List", "Link", "Es/N0", "Msample/s", "Sent", "Model passes", *counted]
     core = RadioReceiverCore.made_for(None, {"refined": 1, "list_size": list_size})
     preset = core.presets["ecp5-85f"]
     mhz = (preset.list_clock_mhz if list_size > 1 else preset.clock_mhz) or 0
     for name, snr_db, rate, bursts in REAL_TIME[list_size]:
         link = replace(LINKS[name], receiver=replace(LINKS[name].receiver, list_size=list_size))
-        counters = on_air(core, link, snr_db, mhz * 1e6 / rate, bursts).counters
+        counts = on_air(core, link, snr_db, mhz * 1e6 / rate, bursts)
         row = [str(list_size), name, f"{snr_db} dB", f"{rate / 1e6:.3g}", str(bursts)]
-        print(*row, counters, file=sys.stderr, flush=True)
-        yield [*row, *map(str, counters.values())]
+        print(*row, *counts, file=sys.stderr, flush=True)
+        yield [*row, *map(str, counts)]
 
 
 def main() -> None:

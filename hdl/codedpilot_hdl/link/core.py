@@ -1,3 +1,5 @@
+# amaranth: UnusedElaboratable=no
+# (a stage may be made only for its frames)
 """What the receiver core and the transmitter core share."""
 
 from abc import abstractmethod

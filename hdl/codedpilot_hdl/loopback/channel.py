@@ -41,11 +41,9 @@ class Channel(Block):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        tables, p, first = (
-            Tables(m, self.bus, 1),
-            Pipeline(m, self.i, self.o),
-            starts_frame(m, self.i),
-        )
+        tables = Tables(m, self.bus, 1)
+        p = Pipeline(m, self.i, self.o)
+        first = starts_frame(m, self.i)
         delay, gap = tables.value(DELAY, 16), tables.value(GAP, 16)
         turn, noise = tables.value(TURN, FREQUENCY_BITS), tables.value(NOISE, 14)
         before = wire(m, Mux(first, delay[DELAY_FRACTION_BITS:], 0))

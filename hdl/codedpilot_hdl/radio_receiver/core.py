@@ -39,6 +39,7 @@ from ..receiver.packet_receiver import receiver_writes
 from . import table, workloads
 from .build import RadioReceiverBuild
 from .burst_receiver import ANSWERS, SAMPLES, BurstReceiver
+from .history import least_cycles_per_symbol
 
 #: What it needs of the link table to encode a message again.
 _OF_ENCODER = (link_table.CODED_BITS, link_table.DATA_INDICES)
@@ -104,9 +105,10 @@ class RadioReceiverCore(RadioCore[RadioReceiverBuild]):
         return self.build.list_size
 
     def cycles_per_sample(self, link: Link) -> float:
-        radio = plan_of(link).radio
-        steps = self.build.filter_steps(2 * radio.tail_symbols * radio.samples_per_symbol)
-        return PHASES * max(steps, 2) / radio.samples_per_symbol  # `History` reads each twice
+        plan = plan_of(link)
+        filtering = PHASES * self.build.filter_steps(plan.pulse_taps.size)
+        cycles = max(filtering, least_cycles_per_symbol(self.build, plan.window))
+        return cycles / plan.radio.samples_per_symbol
 
     def writes(self, slot: int, link: Link) -> list[Write]:
         packets = receiver_writes(self.build, slot, link, _OF_ENCODER)

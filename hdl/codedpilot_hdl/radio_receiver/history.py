@@ -25,6 +25,11 @@ ARRIVALS = beats(data.StructLayout({"peak": 32, "timing": 7, "level": 18}))
 _MARGIN = 64
 
 
+def least_cycles_per_symbol(build: RadioReceiverBuild, window: int) -> float:
+    """Both readings of a peak that was nearly dropped must end before its samples are lapped."""
+    return 2 * PHASES * (window + 8) / (build.max_symbols - _MARGIN)
+
+
 class History(wiring.Component):
     """Holds 4 × `max_symbols` symbols. Each peak is read twice: `to_time`, and `to_interpolate`.
 
@@ -64,18 +69,14 @@ class History(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, build = Module(), self._build
         tables = Tables(m, self.bus, build.links)
-        length, reach = (
-            tables.value(table.LENGTH, build.position_bits + 1),
-            tables.value(table.REACH, 5),
-        )
+        length = tables.value(table.LENGTH, build.position_bits + 1)
+        reach = tables.value(table.REACH, 5)
         peaks, overdue = self._queue_peaks(m, tables, length)
         peak, timing = peaks.payload, self.timings.payload.data.timing
 
         # The top bit of a place is set before the stream, for a peak that is `early`.
-        place, left = (
-            Signal(build.position_bits + 4 + log2(PHASES)),
-            Signal(build.position_bits + 3),
-        )
+        place = Signal(build.position_bits + 4 + log2(PHASES))
+        left = Signal(build.position_bits + 3)
         reads, second = frames(data.StructLayout({}), build.tag).create(), Signal()
         m.d.comb += reads.payload.last.eq(left == 1)
         with m.If(moves(reads)):

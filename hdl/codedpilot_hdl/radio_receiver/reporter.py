@@ -73,10 +73,8 @@ class BurstReporter(wiring.Component):
             (arrival.peak + outcome.start - tables.value(table.LAG, 7))[:32],
             arrival.level + tables.value(table.LEVEL_OFFSET, LEVEL_OFFSET) - FULL_SCALE,
         )
-        time, status = (
-            Cat(Const(0, START_FRACTION_BITS - TIMING_BITS), timing, symbols),
-            record(STATUS),
-        )
+        time = Cat(Const(0, START_FRACTION_BITS - TIMING_BITS), timing, symbols)
+        status = record(STATUS)
         m.d.comb += [
             status.crc_ok.eq(outcome.passed),
             status.tries.eq(outcome.last_try + 1),

@@ -39,10 +39,8 @@ class RingMeter(Stage[RadioReceiverBuild]):
         turned, radius, angle = to_polar_slowly(
             m, self.i, CORDIC, symbol.i, symbol.q, _RADIUS_BITS + 1
         )
-        p, index = (
-            Pipeline(m, turned, polar, "polar", sparse=True),
-            position(m, turned, build.position_bits),
-        )
+        p = Pipeline(m, turned, polar, "polar", sparse=True)
+        index = position(m, turned, build.position_bits)
         word = tables.word(table.BLOCK_MARKS, 2, build.max_symbols, index, p.enable)
         (radius, angle), marks = p.step(radius, angle), wire(m, word, table.MARKS)
         p.finish(
@@ -72,10 +70,8 @@ class RingMeter(Stage[RadioReceiverBuild]):
 
         fields = {"total": len(total), "wanted": log2(RINGS) + bits}
         ratios = frames(data.StructLayout(fields), build.tag).create()
-        p, block = (
-            Pipeline(m, blocks, ratios, "ratios", sparse=True),
-            position(m, blocks, log2(build.max_blocks)),
-        )
+        p = Pipeline(m, blocks, ratios, "ratios", sparse=True)
+        block = position(m, blocks, log2(build.max_blocks))
         wanted = tables.word(table.RING_SUMS, fields["wanted"], build.max_blocks, block, p.enable)
         (total,) = p.step(blocks.payload.data.total)
         p.finish(total=total, wanted=wanted)

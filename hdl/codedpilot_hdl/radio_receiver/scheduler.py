@@ -141,10 +141,8 @@ class Scheduler(wiring.Component):
         build, bits = self._build, self._build.position_bits
         head, last = tables.value(table.HEAD, 7), tables.value(table.PACKET, bits)
         reads, first = frames(data.StructLayout({}), build.tag).create(), Signal(bits)
-        index, frequency = (
-            position(m, reads, bits),
-            flop(m, issued.frequency, enable=tickets.valid),
-        )
+        index = position(m, reads, bits)
+        frequency = flop(m, issued.frequency, enable=tickets.valid)
         m.d.comb += reads.payload.user.eq(tables.value(table.SLOT, build.slot_bits))
         m.d.comb += [
             reads.payload.last.eq(index == last),

@@ -102,10 +102,8 @@ class Trial(Block):
         fit_checker = add_stage(tables, FitChecker(self._build))
         fork, blocks = Fork(m, pairs), Fork(m, correlator.o)
         feed(m, fork.buffered("to_correlate", sparse=True), correlator.i)
-        kept, block = (
-            fork.buffered("kept", self._build.max_symbols, sparse=True),
-            correlator.o.payload.data,
-        )
+        kept = fork.buffered("kept", self._build.max_symbols, sparse=True)
+        block = correlator.o.payload.data
 
         def part(name: str, *fields: str) -> Stream:
             chosen = select_fields(m, name, blocks.branch(name), **{x: block[x] for x in fields})

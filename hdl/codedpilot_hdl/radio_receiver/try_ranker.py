@@ -40,10 +40,8 @@ class TryRanker(Stage[RadioReceiverBuild]):
 
         # After the last guess come two beside the best.
         guess, found = guesses.payload.data, Signal()
-        best, ranked = (
-            record(guess.shape(), reset_less=True),
-            frames(guess.shape(), build.tag).create(),
-        )
+        best = record(guess.shape(), reset_less=True)
+        ranked = frames(guess.shape(), build.tag).create()
         p = Pipeline(m, guesses, ranked, "ranked", sparse=True)
         index = p.repeat(wire(m, Mux(p.last, 2, 0)))
         with m.If(p.moves & p.last):
@@ -72,19 +70,15 @@ class TryRanker(Stage[RadioReceiverBuild]):
         build, beat, bits = self.build, self.i.payload.data, self.build.score.width
         layout = data.StructLayout({**entry.members, "present": 1, "spread": build.score})
         guesses: Stream = frames(layout, build.tag).create()
-        p, last_bin = (
-            Pipeline(m, self.i, guesses, "guesses", sparse=True),
-            tables.value(table.LAST_BIN, build.position_bits),
-        )
+        p = Pipeline(m, self.i, guesses, "guesses", sparse=True)
+        last_bin = tables.value(table.LAST_BIN, build.position_bits)
         count, right = Signal(build.position_bits + 1), beat.height[: bits - 1]
         with m.If(moves(self.i)):
             m.d.sync += count.eq(Mux(beat.start_end, 0, count + 1))
         middle = p.previous(right)
         left = p.previous(middle)
-        rises, falls = (
-            (count == 2) | (count > 2) & (middle > left),
-            beat.start_end | (middle >= right),
-        )
+        rises = (count == 2) | (count > 2) & (middle > left)
+        falls = beat.start_end | (middle >= right)
         later = p.carry(
             *(rises & falls, beat.start, beat.spread[:bits]),
             wire(m, beat.presence + middle, build.score),
@@ -94,13 +88,9 @@ class TryRanker(Stage[RadioReceiverBuild]):
         slope, bend = p.step(right - left, middle.shift_left(1) - left - right)
         divisor: Value = Mux(bend > 0, bend[:-1], 1)
         size, downward, divisor = p.step(abs(slope)[: bits - 1], slope[-1], divisor)
+        sizes = [size.shift_left(BIN_FRACTION_BITS - 1)]
         (offset,), (size, downward) = divide(
-            m,
-            p,
-            [size.shift_left(BIN_FRACTION_BITS - 1)],
-            divisor,
-            BIN_FRACTION_BITS,
-            [size, downward],
+            m, p, sizes, divisor, BIN_FRACTION_BITS, [size, downward]
         )
         offset, size, downward = p.step(Mux(offset[-1], _HALF_BIN, offset), size, downward)
         rise, offset = p.step(

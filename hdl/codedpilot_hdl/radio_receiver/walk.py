@@ -54,10 +54,8 @@ class Walk:
     ) -> None:
         self._m, self._tables, self._build, beat = m, tables, build, source.payload
         layout = data.StructLayout({name: beat.data[name].shape() for name in ("ring", "angle")})
-        self._ram, self._half = (
-            Ram(m, "symbols", layout, 2 * build.max_symbols),
-            Signal(name="half"),
-        )
+        self._ram = Ram(m, "symbols", layout, 2 * build.max_symbols)
+        self._half = Signal(name="half")
         self._ram.write(
             Cat(position(m, source, build.position_bits), self._half),
             Cat(beat.data.ring, beat.data.angle),
