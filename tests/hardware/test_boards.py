@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 import serial
+from amaranth.back import rtlil
 
 from codedpilot import Arithmetic, InputError
 from codedpilot.vectors import load_vectors
@@ -19,7 +20,7 @@ from codedpilot_hdl.boards import BOARDS, count_xilinx, find_board
 from codedpilot_hdl.flow.families import family_of
 from codedpilot_hdl.flow.programming import with_dfu_suffix
 from codedpilot_hdl.flow.synthesis import program_command
-from codedpilot_hdl.flow.verilog import builtin_yosys
+from codedpilot_hdl.flow.verilog import builtin_yosys, without_brackets
 from codedpilot_tb import cosimulate
 from codedpilot_tb.virtual_board import virtual_board
 from support import SMALL_SET, example, run, run_json, slow_among
@@ -74,6 +75,17 @@ def test_the_synthesized_netlist_passes_golden_vectors():
     core = make_core("decoder", **BOARDS["icebreaker"].preset("decoder").parameters)
     outcome = cosimulate(core, load_vectors(SMALL_SET), netlist=True)
     assert outcome.mismatches == [] and outcome.frames > 100
+
+
+def test_no_wire_that_yosys_reads_has_the_name_of_another_wires_bit():
+    """It shorted bit 6 of a list's `pointers` to bit 0 of their element `pointers[6]`."""
+    text = rtlil.convert(make_core("decoder", lanes=2, max_length=64), emit_src=False)
+    before, after = (
+        re.findall(r"(?m)^ *wire .*?(\S+)$", x) for x in (text, without_brackets(text))
+    )
+    assert any("[" in name for name in before) and not any("[" in name for name in after)
+    assert len(set(after)) == len(set(before))
+    assert without_brackets("connect \\x[1] \\x [3:2]") == "connect \\x(1) \\x [3:2]"
 
 
 def test_xilinx_counts():

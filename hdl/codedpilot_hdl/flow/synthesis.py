@@ -21,7 +21,7 @@ from .catalogue import Board
 from .families import Family, family_of
 from .programming import rehearse_programming, with_dfu_suffix
 from .tools import run_tool
-from .verilog import builtin_yosys
+from .verilog import builtin_yosys, without_brackets
 
 _REPORT, _SVF = "report.json", "top.svf"
 _FORMAT = "codedpilot-synthesis"
@@ -72,7 +72,8 @@ def synthesize(
         announce("elaborating")
         with builtin_yosys():
             plan = platform.prepare(top, "top")
-        for name in ("top.il", family.constraints, *(plan.files.keys() & files_to_program)):
+        (work / "top.il").write_text(without_brackets(plan.files["top.il"]), encoding="utf-8")
+        for name in (family.constraints, *(plan.files.keys() & files_to_program)):
             (work / name).write_text(plan.files[name], encoding="utf-8")
 
         announce("synthesizing")

@@ -62,6 +62,14 @@ def builtin_yosys() -> Iterator[None]:
             os.environ[name] = before
 
 
+def without_brackets(rtlil: str) -> str:
+    """RTLIL in which an array's element 6 is the wire `x(6)`, and no longer `x[6]`.
+
+    That is also what Yosys calls bit 6 of `x`, and in synthesis it can take one for the other.
+    """
+    return re.sub(r"\\\S*\[\S*", lambda name: name[0].replace("[", "(").replace("]", ")"), rtlil)
+
+
 def to_verilog(top: wiring.Component, name: str) -> str:
     """The text of a component. It holds no source paths, so it is the same on every machine.
 
