@@ -16,7 +16,7 @@ from codedpilot_hdl.decoder.table import CODE_FROZEN, CODE_LENGTH
 from codedpilot_hdl.link.stage import COMPONENTS
 from codedpilot_hdl.parts.logic import delay, flop, wire
 from codedpilot_hdl.parts.repeater import Repeater
-from codedpilot_hdl.parts.streams import Queue, Skid, moves
+from codedpilot_hdl.parts.streams import Holder, Queue, Skid, moves
 from codedpilot_hdl.parts.words import round_shift, saturate
 from codedpilot_hdl.registry import core_class
 
@@ -192,6 +192,7 @@ def _small(name: str, **parameters: int) -> Any:
 _SMALL_LINK = {"links": 2, "max_symbols": 32, "max_pilot_symbols": 16, "max_coded_bits": 64}
 _STREAMS: dict[str, Callable[[], Any]] = {
     "skid": partial(Skid, 4),
+    "holder": partial(Holder, 4),
     "queue": partial(Queue, 4, 4),
     "repeater": partial(Repeater, 4, 4, lambda beat: beat[0]),
     **{
@@ -215,6 +216,7 @@ PROOFS = {
     **{f"handshake_{name}": Proof(partial(handshake, make)) for name, make in _STREAMS.items()},
     "register_port": Proof(register_port, "bmc", 24),
     "order_skid": Proof(partial(in_order, _STREAMS["skid"]), "bmc", 20),
+    "order_holder": Proof(partial(in_order, _STREAMS["holder"]), "bmc", 20),
     "order_queue": Proof(partial(in_order, _STREAMS["queue"]), "bmc", 16),
     "order_repeater": Proof(repeats, "bmc", 14),
     "decoder_finishes": Proof(

@@ -88,6 +88,7 @@ def test_no_wire_that_yosys_reads_has_the_name_of_another_wires_bit():
     assert without_brackets("connect \\x[1] \\x [3:2]") == "connect \\x(1) \\x [3:2]"
 
 
+@pytest.mark.slow
 def test_xilinx_counts():
     counts = count_xilinx(make_core("decoder", lanes=2, max_length=64))
     assert counts["lut6"] > 500 and counts["registers"] > 500

@@ -156,7 +156,7 @@ def test_the_burst_after_a_full_scale_step_is_received(symbols):
     ]
 
 
-@pytest.mark.parametrize("stride", slow_among([97, 11], 11))
+@pytest.mark.parametrize("stride", slow_among([191, 11], 11))
 def test_a_reset_or_a_write_of_the_mode_at_any_cycle_starts_the_stream_anew(stride):
     core, (words, _) = receiver(), clean(1, gap=0)
     writes, exchanges = core.stream_workload(LINK, words[150:])

@@ -49,6 +49,7 @@ def test_an_impossible_packet_names_the_cause():
         design_link(**PACKET | {"message_bits": 900})
 
 
+@pytest.mark.slow
 def test_quick_figures(tmp_path):
     names = ["theory_3_blocks", "comparison_1_block", "rate_allocation", "refinement"]
     for plot in make_figures(tmp_path, names, quick=True):
