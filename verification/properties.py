@@ -214,6 +214,8 @@ PROOFS = {
     "lanes": Proof(lanes, depth=1),
     "words": Proof(words, depth=1),
     **{f"handshake_{name}": Proof(partial(handshake, make)) for name, make in _STREAMS.items()},
+    # Its last step takes 13 cycles, which induction must see whole.
+    "handshake_timing_estimator": Proof(partial(handshake, _STREAMS["timing_estimator"]), depth=16),
     "register_port": Proof(register_port, "bmc", 24),
     "order_skid": Proof(partial(in_order, _STREAMS["skid"]), "bmc", 20),
     "order_holder": Proof(partial(in_order, _STREAMS["holder"]), "bmc", 20),

@@ -62,7 +62,8 @@ def module_header(design: Block, name: str) -> str:
         for part in list(frames.payload.shape().members)[:-1]:  # `last` is the last
             shape = frames.payload.shape()[part].shape
             lines += [f"    // {field}" for field in fields(shape)]
-            lines.append(f"    {forward} [{Shape.cast(shape).width - 1}:0] {prefix}_t{part},")
+            if width := Shape.cast(shape).width:
+                lines.append(f"    {forward} [{width - 1}:0] {prefix}_t{part},")
         lines += [f"    {forward} {prefix}_t{flag}," for flag in ("last", "valid")]
         lines.append(f"    {back} {prefix}_tready,")
     return "\n".join(lines).rstrip(",") + "\n);\nendmodule\n"

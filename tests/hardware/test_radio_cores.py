@@ -13,7 +13,7 @@ from codedpilot.radio.status import status_words
 from codedpilot.settings.writer import render_settings
 from codedpilot.vectors import generate_vectors
 from codedpilot.vectors.generate import vectors_from_stream
-from codedpilot_hdl import make_core
+from codedpilot_hdl import AxiTop, make_core
 from codedpilot_hdl.bus.common import FAILED
 from codedpilot_hdl.exchange import Words, pack
 from codedpilot_hdl.export import export_core
@@ -22,6 +22,7 @@ from codedpilot_hdl.radio.mode import Mode
 from codedpilot_hdl.radio_receiver.workloads import bursts_of, random_stream, unanswered
 from codedpilot_hdl.registry import core_class
 from codedpilot_tb import cosimulate
+from codedpilot_tb.rtl import module_header
 from codedpilot_tb.runner import run_verilog, top_verilog
 from codedpilot_tb.scenarios import random_script
 from codedpilot_tb.script import Count, Load, Traffic
@@ -168,6 +169,12 @@ def test_a_reset_or_a_write_of_the_mode_at_any_cycle_starts_the_stream_anew(stri
         script += [Traffic([unanswered("", [0] * 9)])]
         script += [Load([Mode.STOPPED.write] * 40 + [Mode.PATIENT.write])]
     assert play(core, script).frames == len(times)
+
+
+def test_a_converters_stream_has_no_tlast_and_no_tuser():
+    core = receiver()
+    assert not {"s_axis_tlast", "s_axis_tuser"} & AxiTop(core).signature.members.keys()
+    assert "s_axis_tuser" not in module_header(core, "mine")
 
 
 def test_the_status_tells_what_the_model_does():

@@ -1,6 +1,7 @@
 """`radio.fixed.estimate_timing` and `interpolate`: from a burst's samples to its symbols."""
 
 from amaranth import Cat, Const, Module, Mux, signed
+from amaranth.hdl import Assert
 from amaranth.lib import memory
 
 from codedpilot.radio.constants import (
@@ -55,6 +56,8 @@ class TimingEstimator(Stage[RadioReceiverBuild]):
         word = lines.payload.data
         turned, _, angle = to_polar_slowly(m, lines, CORDIC, word.i, word.q, SYMBOL_BITS + 2)
         feed(m, turned, self.o, timing=round_shift(angle, ANGLE_BITS - TIMING_BITS))
+        if platform == "formal":  # what induction needs: a beat stays while it is turned
+            m.d.comb += Assert(~turned.valid | lines.valid)
         return m
 
 
