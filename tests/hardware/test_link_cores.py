@@ -14,13 +14,14 @@ from codedpilot.fixed.idle import detect_idle
 from codedpilot.fixed.words import wrap
 from codedpilot.vectors import generate_vectors, load_vectors
 from codedpilot_hdl import ReceiverBuild, ReceiverCore, make_core
+from codedpilot_hdl.bus.common import Refusal
 from codedpilot_hdl.exchange import Exchange, Words, pack
 from codedpilot_hdl.link import table
 from codedpilot_hdl.link.random_links import random_tones
 from codedpilot_hdl.registry import core_class
 from codedpilot_tb import cosimulate
 from codedpilot_tb.runner import run_script
-from codedpilot_tb.scenarios import random_script, replay_gently
+from codedpilot_tb.scenarios import random_script, refused, replay_gently
 from codedpilot_tb.script import Load, Traffic
 from support import REFINED_SET, ROOT, WHITENED_SET, example, gaussian, slow_among
 
@@ -71,6 +72,14 @@ def test_each_stage_alone(name, stage):
     vectors = next(one for one in sets if core_class(name).stages[stage].serves(one.link))
     outcome = cosimulate(make_core(name, vectors.link), vectors, stage=stage)
     assert outcome.mismatches == [] and outcome.frames >= 2 * vectors.frames
+
+
+def test_packets_without_their_last_do_not_use_up_the_receiver():
+    core, rng = make_core("receiver"), np.random.default_rng(0)
+    writes, (good,) = core.link_workload(rng, 0, example(), 1)
+    endless = replace(refused(good, "no last", good.beats, Refusal.FRAMING), unterminated=True)
+    outcome = run_script(core, [Load(writes), *[Traffic([endless, good])] * 9])
+    assert outcome.mismatches == [] and outcome.frames == 18
 
 
 def test_copies_that_arrive_close_together_are_all_added(tmp_path):

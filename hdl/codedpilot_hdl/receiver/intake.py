@@ -54,14 +54,9 @@ class Intake(wiring.Component):
         framer = add_stage(tables, Framer(build))
         idle_detector = add_stage(tables, IdleDetector(build))
 
-        source, inside = buffered(m, "input", self.i), Signal(range(PACKETS_IN_FLIGHT + 1))
-        first = starts_frame(m, source)
+        source = buffered(m, "input", self.i)
         feed(m, source, framer.i, sample=source.payload.data, user=source.payload.user)
-        with m.If(first & (inside == PACKETS_IN_FLIGHT)):
-            m.d.comb += [framer.i.valid.eq(0), source.ready.eq(0)]
-        m.d.sync += inside.eq(inside + (moves(source) & first) - self.answered)
-
-        framed = buffered(m, "framed", framer.o)
+        framed = buffered(m, "framed", self._admit(m, framer.o))
         samples, marks = Fork(m, framed), framed.payload.data
         pilot = marks.pilot & (marks.refusal != Refusal.UNLOADED.value)
         feed(m, samples.buffered("blind", when=pilot), self.blind_pilots)
@@ -78,3 +73,13 @@ class Intake(wiring.Component):
         feed(m, both, verdicts)
         feed(m, buffered(m, "verdicts", verdicts, PACKETS_IN_FLIGHT), self.verdicts)
         return m
+
+    def _admit(self, m: Module, packets: Stream) -> Stream:
+        """Count packets as the framer parts them: at the port, one may lack its `last`."""
+        admitted, inside = packets.signature.create(), Signal(range(PACKETS_IN_FLIGHT + 1))
+        first = starts_frame(m, packets)
+        feed(m, packets, admitted)
+        with m.If(first & (inside == PACKETS_IN_FLIGHT)):
+            m.d.comb += [admitted.valid.eq(0), packets.ready.eq(0)]
+        m.d.sync += inside.eq(inside + (moves(packets) & first) - self.answered)
+        return admitted
