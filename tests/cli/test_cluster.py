@@ -1,6 +1,7 @@
 """Campaigns that are disturbed, on a real Dask cluster on the loopback interface."""
 
 import json
+import logging
 import subprocess
 import sys
 import time
@@ -108,6 +109,16 @@ def test_killing_the_scheduler(start, scheduler, cluster, tmp_path, undisturbed)
     assert "\n" not in message
     assert client.returncode == 1 and f"lost the Dask scheduler at {scheduler[0]}" in message
     assert points_of(campaign(start, "--workers=1")) == undisturbed
+
+
+def test_no_part_of_dask_reports_a_loss_itself(scheduler):
+    def speaking():
+        logs = (logging.getLogger(f"distributed.{part}") for part in ("batched", "client", "core"))
+        return [log.isEnabledFor(logging.ERROR) for log in logs]
+
+    with Workers(scheduler=scheduler[0]):
+        assert not any(speaking())
+    assert all(speaking())
 
 
 def test_a_cluster_without_workers(scheduler, monkeypatch):

@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 #: How long a cluster may be without any worker, as it is while they start.
 PATIENCE_S = 20
+_DASK = "distributed"
 
 
 class Cluster:
@@ -77,10 +78,19 @@ def connect(address: str) -> Iterator[Cluster]:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-    log = logging.getLogger("distributed.client")  # it would report each loss, with tracebacks
-    was_disabled, log.disabled = log.disabled, True
+    with _quiet(), client:
+        yield Cluster(client, address)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Whichever part of Dask first notices a loss would report it, with a traceback."""
+    names = [name for name in list(logging.root.manager.loggerDict) if name.split(".")[0] == _DASK]
+    levels = {log: log.level for log in map(logging.getLogger, names)}
+    for log in levels:
+        log.setLevel(logging.CRITICAL + 1)
     try:
-        with client:
-            yield Cluster(client, address)
+        yield
     finally:
-        log.disabled = was_disabled
+        for log, level in levels.items():
+            log.setLevel(level)
