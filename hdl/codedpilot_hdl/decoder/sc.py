@@ -4,7 +4,6 @@ from amaranth import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..parts.logic import flop
 from ..parts.streams import Queue, beats
 from ..parts.types import Stream
 from .build import DecoderBuild
@@ -59,7 +58,6 @@ class ScEngine(wiring.Component):
                 checks.asking.eq(datapath.executing),
                 checks.bits.eq(codeword),
             ]
-        decided = flop(m, codeword, build.node_size, enable=datapath.executing.decide)
         m.d.comb += [
             datapath.room.eq(queue.room),
             datapath.left_bits[0].eq(sums.left_bits),
@@ -67,9 +65,9 @@ class ScEngine(wiring.Component):
             decider.kind.eq(datapath.fetching.kind),
             decider.level.eq(datapath.fetching.level),
             sums.step.eq(datapath.fetching),
-            sums.codewords.eq(decided),
+            sums.codeword.eq(codeword),
             queue.i.valid.eq(done.decide | done.end),
-            decision.codeword.eq(decided),
+            decision.codeword.eq(sums.decided),
             *(decision[name].eq(done[name]) for name in ("kind", "level", "end", "refusal")),
         ]
         return m

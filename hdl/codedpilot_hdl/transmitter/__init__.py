@@ -1,6 +1,6 @@
 """The transmitter core. docs/receiver.md describes it."""
 
-from .build import TransmitterBuild
+from ..link.build import LinkBuild as TransmitterBuild
 from .core import TransmitterCore
 
 __all__ = ["TransmitterBuild", "TransmitterCore"]
