@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from codedpilot import Channel, InputError, Link, Radio
+from codedpilot.link.radio import MAX_SYNC_SYMBOLS
 from codedpilot.radio import Bursts, Impairments, fixed
 from codedpilot.radio.channel import convert, draw_stream
 from codedpilot.radio.status import status_words
@@ -17,6 +18,7 @@ from codedpilot_hdl import AxiTop, make_core
 from codedpilot_hdl.bus.common import FAILED
 from codedpilot_hdl.exchange import Words, pack
 from codedpilot_hdl.export import export_core
+from codedpilot_hdl.link.random_links import random_link
 from codedpilot_hdl.loopback.text import Heard
 from codedpilot_hdl.radio.mode import Mode
 from codedpilot_hdl.radio_receiver.workloads import bursts_of, random_stream, unanswered
@@ -206,6 +208,13 @@ def test_board_test_replays_a_stream(name, tmp_path):
     with virtual_board(make_core(name, LINK, **SMALL, **lanes)) as port:
         report = run_json("board-test", tmp_path, "--port", port, "--timeout", 60)
     assert report["passed"] and report["frames"] == report["counters"]["FRAMES"] == vectors.frames
+
+
+def test_a_radio_that_no_link_fits_is_drawn_again():
+    radios = [replace(LINK.radio, sync_symbols=MAX_SYNC_SYMBOLS), LINK.radio]
+    core, draws = make_core("loopback", LINK, **SMALL), iter(radios)
+    link = random_link(np.random.default_rng(0), core.build, LINK.receiver, lambda _: next(draws))
+    assert link.radio == LINK.radio
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """Random links and packets for the benches."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -16,12 +17,21 @@ from codedpilot.vectors.corners import corner_packets
 
 from .build import LinkBuild
 
+#: Enough that long bursts are not crowded out. Some radios fit no link of a small build.
+_TRIES_PER_RADIO = 1000
+
 
 def random_link(
-    rng: np.random.Generator, build: LinkBuild, receiver: Receiver, radio: Radio | None = None
+    rng: np.random.Generator,
+    build: LinkBuild,
+    receiver: Receiver,
+    draw_radio: Callable[[np.random.Generator], Radio] | None = None,
 ) -> Link:
     """Any link that a build takes: mostly short, so that many are tried, and some nearly full."""
+    radio, tries = None, itertools.count()
     while True:
+        if draw_radio and next(tries) % _TRIES_PER_RADIO == 0:
+            radio = draw_radio(rng)
         blocks = int(rng.integers(1, build.max_blocks + 1))
         pilot_symbols = int(2 * (build.max_pilot_symbols / 2 + 0.5) ** rng.random() ** 1.5)
         modulation = str(rng.choice(list(MODULATIONS)))

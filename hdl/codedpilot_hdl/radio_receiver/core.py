@@ -136,7 +136,7 @@ class RadioReceiverCore(RadioCore[RadioReceiverBuild]):
 
     def random_link(self, rng: np.random.Generator) -> Link:
         while True:
-            link = random_link(rng, self.build, self.receiver(rng), random_radio(rng))
+            link = random_link(rng, self.build, self.receiver(rng), random_radio)
             with suppress(InputError):
                 self.writes(0, link)
                 return link

@@ -83,7 +83,7 @@ class RadioTransmitterCore(RadioCore[RadioBuild], PacketCore[RadioBuild]):
 
     def random_links(self, rng: np.random.Generator) -> list[Link]:
         slots = range(self.slots)
-        return [random_link(rng, self.build, self.receiver(), random_radio(rng)) for _ in slots]
+        return [random_link(rng, self.build, self.receiver(), random_radio) for _ in slots]
 
     def exchange(self, name: str, slot: int, packet: Packet) -> Exchange:
         samples = fixed.narrow(packet["shaped"], self.build.converter_bits)
