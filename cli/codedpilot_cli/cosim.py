@@ -27,6 +27,7 @@ def cosim(
     netlist: Annotated[bool, Option("--netlist", help="Simulate the synthesized netlist.")] = False,
     lanes: options.Lanes = None,
     parameters: options.Parameters = None,
+    preset: options.Preset = None,
     seed: Annotated[int, Option(min=0, help="Draws the stalls and the resets.")] = 0,
     waves: Annotated[bool, Option("--waves", help="Write a VCD trace.")] = False,
     waves_file: Annotated[Path, Option(metavar="FILE", help="Its name.")] = Path("waves.vcd"),
@@ -52,7 +53,9 @@ def cosim(
     core = core or (core_of_stage(stage) if stage else default_core(vectors.settings))
     if stage not in core_class(core).stages:  # a packet's stages are those of the plain cores
         core = core_for(core, vectors.settings)
-    design = core_class(core).made_for(vectors.settings, build_parameters(lanes, parameters))
+    design = core_class(core).made_for(
+        vectors.settings, build_parameters(lanes, parameters), preset
+    )
     if ports:
         part = stage_workload(design, stage, vectors)[0] if stage else design
         header = module_header(part, top or f"my_{stage or core}".replace("-", "_"))

@@ -22,16 +22,18 @@ def export(
     name: Annotated[str | None, Option(help="The top module's. [default: codedpilot_CORE]")] = None,
     lanes: options.Lanes = None,
     parameters: options.Parameters = None,
-    clock_mhz: Annotated[float, Option(help="For the clock constraint.")] = 100,
+    preset: options.Preset = None,
+    clock_mhz: Annotated[
+        float | None, Option(help="For the clock constraint. [default: 100, or the preset's]")
+    ] = None,
     converter_mhz: Annotated[float, Option(help="The same, with --set converter_clock=1.")] = 30.72,
     json: options.Json = False,
 ) -> None:
     """Write a core as Verilog, with its FuseSoC file, tables, C header and a plain bench."""
     from codedpilot import InputError, load_settings
     from codedpilot.vectors import load_vectors
-    from codedpilot_hdl import make_core
     from codedpilot_hdl.export import export_core
-    from codedpilot_hdl.registry import default_core
+    from codedpilot_hdl.registry import build_core, default_core
 
     from .parsing import build_parameters
 
@@ -40,7 +42,9 @@ def export(
     golden = load_vectors(vectors) if vectors else None
     loaded = golden.settings if golden else load_settings(link) if link else None
     core = core or default_core(loaded)
-    design = make_core(core, loaded, **build_parameters(lanes, parameters))
+    design = build_core(core, loaded, build_parameters(lanes, parameters), preset)
+    if clock_mhz is None:
+        clock_mhz = (design.fast().clock_of(design) if preset else None) or 100
     with status("exporting"):
         files = export_core(
             design,

@@ -44,6 +44,9 @@ Core = Annotated[
     str | None, Option(help=f"{', '.join(CORES)}. [default: decoder; for a 5G code, nr-decoder]")
 ]
 Lanes = Annotated[int | None, Option(help="The decoder's f and g results in each cycle.")]
+Preset = Annotated[
+    str | None, Option(metavar="fast", help="The fastest build for an ECP5-85F. It changes no bit.")
+]
 Parameters = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="A build parameter, such as max_length=256."),

@@ -19,6 +19,7 @@ def registers(
     ] = None,
     slot: Annotated[int, Option(help="The slot of its tables.")] = 0,
     parameters: options.Parameters = None,
+    preset: options.Preset = None,
     header: Annotated[bool, Option("--header", help="Print the map as a C header.")] = False,
     json: options.Json = False,
 ) -> None:
@@ -26,19 +27,23 @@ def registers(
     from dataclasses import asdict
 
     from codedpilot import InputError, Link, load_settings
+    from codedpilot.errors import check_choice
     from codedpilot.markdown import markdown_table
-    from codedpilot_hdl import make_core
+    from codedpilot_hdl.core import PRESETS
     from codedpilot_hdl.flow.listing import c_header, markdown_rows, register_map
-    from codedpilot_hdl.registry import default_core
+    from codedpilot_hdl.registry import build_core, default_core
 
     from .parsing import build_parameters
 
     if header and (link or json):
         raise InputError("--header prints the map as C: leave out FILE and --json")
+    if preset is not None:
+        check_choice("preset", preset, PRESETS)
     if link:
         loaded = load_settings(link)
         core = core or ("receiver" if isinstance(loaded, Link) else default_core(loaded))
-        writes = make_core(core, loaded, **build_parameters(None, parameters)).load(slot, loaded)
+        design = build_core(core, loaded, build_parameters(None, parameters), preset)
+        writes = design.load(slot, loaded)
         if json:
             print_json({"writes": [{"address": address, "word": word} for address, word in writes]})
         else:

@@ -30,6 +30,7 @@ def synth(
     ] = None,
     lanes: options.Lanes = None,
     parameters: options.Parameters = None,
+    preset: options.Preset = None,
     clock_mhz: Annotated[float | None, Option(help="[default: the board's preset]")] = None,
     seed: Annotated[int, Option(help="The placer's seed.")] = 1,
     baud: Annotated[int, Option(help="The UART's bits per second.")] = 1_000_000,
@@ -37,9 +38,8 @@ def synth(
 ) -> None:
     """Build a bitstream with a core behind the board's UART. Exit 1 if it misses its clock."""
     from codedpilot import load_settings
-    from codedpilot_hdl import make_core
     from codedpilot_hdl.boards import count_xilinx, find_board, synthesize
-    from codedpilot_hdl.registry import core_for, default_core
+    from codedpilot_hdl.registry import build_core, core_for, default_core
 
     from .parsing import build_parameters
 
@@ -50,7 +50,7 @@ def synth(
         **(target.preset(core).parameters if target else {}),
         **build_parameters(lanes, parameters),
     }
-    design = make_core(core, loaded, **chosen)
+    design = build_core(core, loaded, chosen, preset)
     if loaded:
         design.load(0, loaded)  # refuses what the build could not take
 
@@ -65,6 +65,8 @@ def synth(
             )
         return
 
+    usual_mhz = target.clock_mhz(design, preset)
+    clock_mhz = usual_mhz if clock_mhz is None else clock_mhz
     with status("starting") as announce:
         report = synthesize(design, target, output, clock_mhz, seed, announce, baud)
     if json:

@@ -26,6 +26,9 @@ from .bus.tables import Tables
 from .exchange import Workload, Write
 from .parts.types import ValueLike
 
+MAX_ENGINES = 8
+PRESETS = ("fast",)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Build:
@@ -51,6 +54,8 @@ class Build:
     @classmethod
     def from_words(cls, words: Sequence[int]) -> Self:
         values: dict = dict(zip(BUILD_WORDS, words, strict=True))
+        # A bitstream that is older than these reads 0 for them.
+        values |= {name: values[name] or 1 for name in ("engines", "llrs_per_cycle", "refiners")}
         arithmetic = Arithmetic(**{name: values[name] for name in vars(Arithmetic())})
         return cls(arithmetic=arithmetic, **{name: values[name] for name in cls.parameters()})
 
@@ -64,6 +69,9 @@ class Preset:
     parameters: Mapping[str, int] = field(default_factory=dict)
     #: The clock of a build with a list decoder, where one fits.
     list_clock_mhz: float | None = None
+
+    def clock_of(self, core: "Core") -> float | None:
+        return (core.list_size > 1 and self.list_clock_mhz) or self.clock_mhz
 
 
 B = TypeVar("B", bound=Build)
@@ -142,8 +150,18 @@ class Core(Block, ABC, Generic[B]):
         """The parameters that follow from a link or a code, and from those that a user chose."""
         return {}
 
+    def fast(self) -> Preset:
+        """The fastest build of the same bits for the ECP5-85F. It may be the usual one."""
+        return self.presets["ecp5-85f"]
+
     @classmethod
-    def made_for(cls, settings: Settings | None, chosen: Mapping[str, int]) -> Self:
+    def made_for(
+        cls, settings: Settings | None, chosen: Mapping[str, int], preset: str | None = None
+    ) -> Self:
+        """What is `chosen` overrides the `preset`, and that what suits the link or the code."""
+        if preset is not None:
+            check_choice("preset", preset, PRESETS)
+            chosen = {**cls.made_for(settings, chosen).fast().parameters, **chosen}
         for name in chosen:
             check_choice(f"{cls.name} parameter", name, cls.build_type.parameters())
         if settings:

@@ -3,7 +3,7 @@
 It imports nothing until it is used, so that `--help` can list the names quickly.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -47,7 +47,14 @@ def make_core(name: str, link: "Settings | None" = None, **parameters: int) -> "
 
     For a link with `[radio]`, the receiver and the transmitter have their front ends.
     """
-    return core_class(core_for(name, link)).made_for(link, parameters)
+    return build_core(name, link, parameters)
+
+
+def build_core(
+    name: str, link: "Settings | None", parameters: Mapping[str, int], preset: str | None = None
+) -> "Core":
+    """The same, with a `preset` for the parameters that are not given."""
+    return core_class(core_for(name, link)).made_for(link, parameters, preset)
 
 
 def default_core(settings: "Settings | None") -> str:

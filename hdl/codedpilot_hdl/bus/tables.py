@@ -76,10 +76,12 @@ class Tables:
         slot: Value,
         row: Value,
         enable: ValueLike = 1,
+        words: int | None = None,
     ) -> View:
         """`count` neighbouring words of a slot's table at once, a cycle later."""
-        port = self._ram(register, bits, register.words, count).read_port()
-        self._m.d.comb += port.addr.eq(Cat(row[: log2(register.words // count)], slot))
+        words = words or register.words
+        port = self._ram(register, bits, words, count).read_port()
+        self._m.d.comb += port.addr.eq(Cat(row[: log2(words // count)], slot))
         self._m.d.comb += port.en.eq(enable)
         return wire(self._m, port.data, data.ArrayLayout(bits, count))
 

@@ -1,9 +1,8 @@
 """Adaptive decoding: SC on every frame, and the list on those that fail their CRC."""
 
-from dataclasses import replace
-
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data
+from amaranth.lib.wiring import In, Out
 
 from ..bus.block import Block
 from ..bus.tables import Tables
@@ -13,7 +12,7 @@ from ..parts.logic import flop
 from ..parts.streams import beats, moves, starts_frame
 from ..parts.types import Stream
 from .build import DecoderBuild
-from .decoders import CheckingDecoder, ScDecoder, crc_setting, seeded_stream
+from .decoders import DecoderPool, crc_setting, seeded_stream, single_decoder
 from .scl.history import LIST_STREAM
 
 #: Frames that may wait for their verdict, or for the list decoder.
@@ -24,7 +23,9 @@ def make_decoder(build: DecoderBuild) -> Block:
     """The decoder that a build asks for."""
     if build.adaptive:
         return AdaptiveDecoder(build)
-    return CheckingDecoder(build) if build.list_size > 1 else ScDecoder(build)
+    if build.engines > 1:
+        return DecoderPool(build)
+    return single_decoder(build)
 
 
 class AdaptiveDecoder(Block):
@@ -37,8 +38,29 @@ class AdaptiveDecoder(Block):
     def elaborate(self, platform: object) -> Module:
         m, build = Module(), self._build
         tables = Tables(m, self.bus, build.codes)
-        quick = tables.add("quick", ScDecoder(replace(build, list_size=1, adaptive=False)))
-        careful = tables.add("careful", CheckingDecoder(replace(build, adaptive=False)))
+        triage = tables.add("triage", Triage(build))
+        careful = tables.add("careful", make_decoder(build.careful))
+        feed(m, self.i, triage.i)
+        feed(m, triage.failed, careful.i)
+        feed(m, careful.o, triage.corrected)
+        feed(m, triage.o, self.o)
+        return m
+
+
+class Triage(Block):
+    """Decodes by SC. A frame that has `failed` goes out, and its answer comes back `corrected`."""
+
+    failed: Stream
+    corrected: Stream
+
+    def __init__(self, build: DecoderBuild) -> None:
+        self._build, llrs = build, seeded_stream(build)
+        super().__init__(llrs, LIST_STREAM, failed=Out(llrs), corrected=In(LIST_STREAM))
+
+    def elaborate(self, platform: object) -> Module:
+        m, build = Module(), self._build
+        tables = Tables(m, self.bus, build.codes)
+        quick = tables.add("quick", make_decoder(build.quick))
 
         source = buffered(m, "input", self.i)
         llrs, user = Fork(m, source), source.payload.user
@@ -54,8 +76,8 @@ class AdaptiveDecoder(Block):
         held = answers.buffered("held", _BACKLOG * build.max_length // 8)
         judged = _judge(m, answers.buffered("judged"), buffered(m, "terms", terms, 2 * _BACKLOG))
         verdicts = Fork(m, judged)
-        _pass_on(m, kept, verdicts.buffered("for_input", 2 * _BACKLOG), careful.i)
-        merged = _merge(m, held, verdicts.buffered("for_output", 2 * _BACKLOG), careful.o)
+        _pass_on(m, kept, verdicts.buffered("for_input", 2 * _BACKLOG), self.failed)
+        merged = _merge(m, held, verdicts.buffered("for_output", 2 * _BACKLOG), self.corrected)
         feed(m, buffered(m, "output", merged), self.o)
         return m
 

@@ -1,7 +1,7 @@
 """What is fixed when a decoder is built, and the shapes that follow from it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from amaranth.lib import data
@@ -14,7 +14,7 @@ from codedpilot.polar.search import Search
 from codedpilot.polar.tree import MAX_LENGTH
 from codedpilot.settings import Settings
 
-from ..core import Build
+from ..core import MAX_ENGINES, Build
 from ..parts.logic import log2
 from ..parts.types import ShapeLike
 
@@ -40,6 +40,12 @@ class DecoderBuild(Build):
     codes: int = 8
     #: Adder or comparator levels of an SC node between registers: more is fewer, slower cycles.
     node_levels_per_cycle: int = 2
+    #: Decoders that take the frames in turn. An adaptive build has so many of SC, and one list.
+    engines: int = 1
+    #: The lanes of an adaptive build's SC, if they are more than `lanes`.
+    sc_lanes: int = 0
+    #: The 8 paths of a list take the lanes in turn. That is slower, but does more for its area.
+    serial: bool = False
     #: It has parity-check bits and the distributed CRC, as the NR decoder's has.
     nr: ClassVar[bool] = False
 
@@ -53,9 +59,38 @@ class DecoderBuild(Build):
         check_power_of_two("llrs_per_beat", self.llrs_per_beat, 1, MASK_BITS)
         check_power_of_two("codes", self.codes, 2, 256)
         check_integer("node_levels_per_cycle", self.node_levels_per_cycle, 1, 5)
+        check_integer("engines", self.engines, 1, MAX_ENGINES)
+        if self.sc_lanes:
+            check_power_of_two("sc_lanes", self.sc_lanes, 2, self.max_length // 2)
         for name, size in self.arithmetic.node_limits._asdict().items():
             if size > MASK_BITS:
                 raise InputError(f"{name}_size = {size} is above the core's limit of {MASK_BITS}")
+        if self.serial not in (False, True) or (self.serial and not self.may_be_serial):
+            raise InputError(
+                f"serial must be 0 or 1, and needs list_size = 8, at least {self.node_size} lanes "
+                "and a core other than the nr-decoder"
+            )
+
+    @property
+    def may_be_serial(self) -> bool:
+        """A turn of all paths must outlast the pipeline, and a leaf must fit one word."""
+        return self.list_size == 8 and self.lanes >= self.node_size and not self.nr
+
+    @property
+    def quick(self) -> "DecoderBuild":
+        """The SC half of an adaptive build."""
+        plain = replace(self, list_size=1, adaptive=False, serial=False)
+        return replace(plain, lanes=max(self.sc_lanes, self.lanes), llrs_per_beat=self.beat)
+
+    @property
+    def careful(self) -> "DecoderBuild":
+        """Its list half."""
+        return replace(self, adaptive=False, engines=1)
+
+    @property
+    def in_blocks(self) -> bool:
+        """LLRs are in block RAM. In LUTs, those of a list or a pool would outweigh the lanes."""
+        return self.list_size > 1 or self.engines > 1
 
     @property
     def rules(self) -> Rules:
@@ -89,6 +124,17 @@ class DecoderBuild(Build):
     def check_fields(self) -> dict[str, int]:
         """For NR alone: whether a leaf is a parity-check bit, and its index modulo 5."""
         return {"check": int(self.nr), "residue": 3 * self.nr}
+
+    @property
+    def max_leaves(self) -> int:
+        """Of a frame, without the frozen ones. Two neighbours that are not frozen are one leaf."""
+        bitwise = self.nr or self.arithmetic.rate1_size == 1
+        return self.max_length if bitwise else self.max_length // 2
+
+    @property
+    def abreast(self) -> int:
+        """The paths that have lanes of their own."""
+        return 1 if self.serial else self.list_size
 
     def per_path(self, shape: ShapeLike) -> data.ArrayLayout:
         return data.ArrayLayout(shape, self.list_size)

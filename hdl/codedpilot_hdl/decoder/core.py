@@ -36,6 +36,8 @@ _PRESETS = {
     "ice40-up5k": Preset(21, _SMALL),
     "gw1nr-9": Preset(None, _SMALL),
 }
+_FAST_SC = Preset(80, {"engines": 4, "lanes": 16})
+_FAST_LIST = Preset(72, {"engines": 4, "lanes": 32, "serial": 1})
 #: The stages that are this core on the frames of one of a link's codes, by that code's slot.
 _STAGES = (coherent.DATA_DECODER, blind.PILOT_DECODER)
 
@@ -70,6 +72,11 @@ class Decoder(Core[DecoderBuild]):
     @classmethod
     def suited_parameters(cls, settings: Settings | None, chosen: Mapping[str, int]) -> dict:
         return list_parameters(settings, chosen, lanes=8)
+
+    def fast(self) -> Preset:
+        if self.list_size == 8 and not self.build.adaptive:
+            return _FAST_LIST
+        return super().fast() if self.list_size > 1 else _FAST_SC
 
     @property
     def slots(self) -> int:

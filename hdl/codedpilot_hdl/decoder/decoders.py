@@ -6,8 +6,9 @@ from amaranth.lib import data, stream, wiring
 from ..bus.block import Block
 from ..bus.tables import Tables
 from ..parts.crc import CRC_NUMBER_BITS, CRC_NUMBERS, REMAINDER_BITS
-from ..parts.joints import Fork, buffered, feed
+from ..parts.joints import Fork, buffered, feed, queued
 from ..parts.logic import log2
+from ..parts.pool import pooled
 from ..parts.streams import beats, frames, has_space, starts_frame
 from ..parts.types import Stream
 from .build import DecoderBuild
@@ -93,6 +94,32 @@ class CheckingDecoder(Block):
                 m.d.comb += terms.ready.eq(1)
                 m.d.sync += [self.o.valid.eq(1), out.user.crc_ok.eq(checker.good & accepted)]
                 m.next = "idle"
+
+
+def single_decoder(build: DecoderBuild) -> Block:
+    return CheckingDecoder(build) if build.list_size > 1 else ScDecoder(build)
+
+
+class DecoderPool(Block):
+    """`engines` decoders behind the ports of one. Each has a queue of answers."""
+
+    def __init__(self, build: DecoderBuild) -> None:
+        self._build, with_list = build, build.list_size > 1
+        streams = (seeded_stream(build), LIST_STREAM)
+        super().__init__(*streams if with_list else (llr_stream(build), BYTE_STREAM))
+
+    def elaborate(self, platform: object) -> Module:
+        m, build = Module(), self._build
+        tables = Tables(m, self.bus, build.codes)
+
+        def serve(name: str, llrs: Stream) -> Stream:
+            decoder = tables.add(name, single_decoder(build))
+            feed(m, llrs, decoder.i)
+            return queued(m, name, decoder.o, build.max_length // 2)
+
+        answers = pooled(m, "decoder", buffered(m, "input", self.i), build.engines, serve)
+        feed(m, buffered(m, "output", answers), self.o)
+        return m
 
 
 def seeded_stream(build: DecoderBuild) -> stream.Signature:

@@ -8,6 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..bus.common import Refusal
 from ..parts.logic import flop, log2, lookup, wire
+from ..parts.ram import IN_BLOCKS, UNCHECKED, read_later
 from ..parts.streams import Queue, beats, frames, moves
 from ..parts.types import Carried, ReadPort, Stream, View
 from .build import DecoderBuild, llr_word
@@ -147,13 +148,15 @@ class Loader(wiring.Component):
             ("a", ~second, Mux(padded, 0, word)),
             ("b", second | padded, word),
         ):
-            ram = memory.Memory(shape=bits * build.lanes, depth=2 * build.rows, init=[])
+            style = UNCHECKED | (IN_BLOCKS if build.engines > 1 else {})
+            ram = memory.Memory(
+                shape=bits * build.lanes, depth=2 * build.rows, init=[], attrs=style
+            )
             m.submodules[f"half_{name}"] = ram
-            writer, reader = ram.write_port(granularity=len(word)), ram.read_port()
+            writer = ram.write_port(granularity=len(word))
             m.d.comb += [
                 writer.addr.eq(Cat(index[log2(columns) :], buffer)),
                 writer.data.eq(value.replicate(columns)),
                 writer.en.eq((write & wanted) << index[: log2(columns)]),
-                reader.addr.eq(Cat(self.root.row, reading)),
-                getattr(self.root, name).eq(reader.data),
+                getattr(self.root, name).eq(read_later(m, ram, Cat(self.root.row, reading), 1)),
             ]

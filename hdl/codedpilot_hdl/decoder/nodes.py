@@ -1,6 +1,7 @@
 """Deciding a whole leaf at once."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
@@ -12,10 +13,12 @@ from ..parts.logic import flop, log2, select, wire
 from ..parts.types import View
 from .build import DecoderBuild, llr_word
 
+T = TypeVar("T", Value, View)
+
 
 def tree_heads(
-    m: Module, row: list[View], combine: Callable[[View, View], View], levels_per_cycle: int
-) -> list[View]:
+    m: Module, row: list[T], combine: Callable[[T, T], T], levels_per_cycle: int
+) -> list[T]:
     """Reduce `row` in pairs. Entry s of the result covers its first 2^s items."""
     heads = [row[0]]
     for level in range(log2(len(row))):

@@ -4,6 +4,7 @@ from amaranth import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..parts.logic import flop
 from ..parts.streams import Queue, beats
 from ..parts.types import Stream
 from .build import DecoderBuild
@@ -58,6 +59,7 @@ class ScEngine(wiring.Component):
                 checks.asking.eq(datapath.executing),
                 checks.bits.eq(codeword),
             ]
+        decided = flop(m, codeword, build.node_size, enable=datapath.executing.decide)
         m.d.comb += [
             datapath.room.eq(queue.room),
             datapath.left_bits[0].eq(sums.left_bits),
@@ -65,9 +67,9 @@ class ScEngine(wiring.Component):
             decider.kind.eq(datapath.fetching.kind),
             decider.level.eq(datapath.fetching.level),
             sums.step.eq(datapath.fetching),
-            sums.codeword.eq(codeword),
+            sums.codewords.eq(decided),
             queue.i.valid.eq(done.decide | done.end),
-            decision.codeword.eq(sums.decided),
+            decision.codeword.eq(decided),
             *(decision[name].eq(done[name]) for name in ("kind", "level", "end", "refusal")),
         ]
         return m

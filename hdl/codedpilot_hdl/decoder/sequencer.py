@@ -1,5 +1,7 @@
 """From leaves to the steps of the datapath, one in each cycle."""
 
+from collections.abc import Callable
+
 from amaranth import Module, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
@@ -29,6 +31,7 @@ def step_layout(build: DecoderBuild) -> data.StructLayout:
             "waits": 5,  # steps until the leaf is decided
             "level": 4,
             "word": range(build.rows),
+            "path": log2(build.list_size // build.abreast),  # whose turn it is
             "offset": build.levels,
             "kind": 2,
             "refusal": Refusal,
@@ -41,18 +44,30 @@ def words_at(build: DecoderBuild, level: int) -> int:
     return max((1 << level) // build.lanes, 1)
 
 
+def splits(build: DecoderBuild, kind: Kind, level: int) -> int:
+    """How often a list splits in a leaf that is not frozen."""
+    if kind is Kind.REPETITION:
+        return 1
+    return build.rules.splits(kind is Kind.PARITY, 1 << level, build.list_size)
+
+
+def by_leaf(
+    build: DecoderBuild, leaf: View, count: Callable[[DecoderBuild, Kind, int], int]
+) -> Value:
+    """The `count` for a leaf's kind and level, or 0 if it is frozen."""
+    return select(
+        ((leaf.kind == kind) & (leaf.level == level), count(build, kind, level))
+        for kind in (Kind.RATE1, Kind.REPETITION, Kind.PARITY)
+        for level in range(log2(build.node_size) + 1)
+    )
+
+
 def wait_cycles(build: DecoderBuild, kind: Kind, level: int) -> int:
     """The cycles that a leaf adds. Rate-1 bits are taken straight off the lanes if they fit."""
-    if kind is Kind.RATE0:
+    if kind is Kind.RATE0 or build.serial:  # a serial list halts the sequencer instead
         return 0
     if build.list_size > 1:  # find the costs, split, and fetch through the new pointers
-        parity = kind is Kind.PARITY
-        splits = (
-            1
-            if kind is Kind.REPETITION
-            else build.rules.splits(parity, 1 << level, build.list_size)
-        )
-        return 1 + parity + 2 * splits + 1
+        return 1 + (kind is Kind.PARITY) + 2 * splits(build, kind, level) + 1
     if kind is Kind.RATE1:
         return int(words_at(build, level) > 1)
     return -(-level // build.node_levels_per_cycle)
@@ -81,11 +96,6 @@ class Sequencer(wiring.Component):
 
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
-        self._wait_table = {
-            (kind, level): wait_cycles(build, kind, level)
-            for kind in (Kind.RATE1, Kind.REPETITION, Kind.PARITY)
-            for level in range(log2(build.node_size) + 1)
-        }
         super().__init__(
             {
                 "i": In(beats(leaf_layout(build))),
@@ -99,8 +109,12 @@ class Sequencer(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         build, leaf, step = self._build, self.i.payload, self.step
-        leaf_level, waits = Signal(3), Signal(range(max(self._wait_table.values()) + 2))
-        words_left = Signal(range(build.rows))
+        leaf_waits = by_leaf(build, leaf, wait_cycles)
+        leaf_level, waits, words_left = (
+            Signal(3),
+            Signal.like(leaf_waits),
+            Signal(range(build.rows)),
+        )
 
         def begin_node(level: Value, offset: Value, target: Value) -> None:
             m.d.sync += [
@@ -135,7 +149,7 @@ class Sequencer(wiring.Component):
                 step.kind.eq(leaf.kind),
                 *(step[name].eq(leaf[name]) for name in build.check_fields),
                 leaf_level.eq(leaf.level),
-                waits.eq(self._waits(leaf)),
+                waits.eq(leaf_waits),
             ]
         with m.Else():
             m.d.sync += [step.compute.eq(0), step.after_leaf.eq(0), step.is_leaf.eq(0)]
@@ -144,9 +158,3 @@ class Sequencer(wiring.Component):
             step.refusal.eq(self.refusal),
         ]
         return m
-
-    def _waits(self, leaf: View) -> Value:
-        cases = self._wait_table.items()
-        return select(
-            ((leaf.kind == kind) & (leaf.level == level), n) for (kind, level), n in cases
-        )

@@ -5,6 +5,7 @@ from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..parts.logic import flop, follow, log2, lookup, record, select, wire
+from ..parts.ram import IN_BLOCKS
 from ..parts.types import View
 from .build import DecoderBuild, llr_word
 from .sequencer import step_layout, words_at
@@ -101,7 +102,7 @@ class LlrStore(wiring.Component):
             }
         )
 
-    def elaborate(self, platform: View) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         build, issued = self._build, self.issued
         row = wire(m, read_row(build, issued), range(store_depth(build)))
@@ -130,8 +131,7 @@ class LlrStore(wiring.Component):
     def _ram(
         self, m: Module, name: str, value: Value, write_row: Value, enable: Value, row: Value
     ) -> Value:
-        # In LUTs, the RAMs of a list would outweigh its lanes.
-        style = {"ram_style": "block"} if self._build.list_size > 1 else {}
+        style = IN_BLOCKS if self._build.in_blocks else {}
         ram = memory.Memory(shape=len(value), depth=store_depth(self._build), init=[], attrs=style)
         m.submodules[name] = ram
         writer = ram.write_port()

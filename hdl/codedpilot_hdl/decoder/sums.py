@@ -1,79 +1,116 @@
 """Partial sums: the codewords of the left siblings on the way to the current leaf."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import wiring
+import operator
+
+from amaranth import Cat, Const, Module, Value
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..parts.logic import delay, flop, log2, select, wire, within
+from ..parts.logic import flop, fold, follow, log2, select, wire
+from ..parts.ram import Ram
 from ..parts.types import View
 from .build import DecoderBuild
-from .sequencer import step_layout
+from .sequencer import step_layout, words_at
+
+
+def pointer_layout(build: DecoderBuild) -> data.ArrayLayout:
+    """For each level of a path, the path whose RAM holds its LLRs and partial sums."""
+    return data.ArrayLayout(log2(build.list_size), build.levels)
 
 
 class PartialSums(wiring.Component):
-    """Encodes the decided bits as they come, so that combining takes no cycles.
+    """Each g stores the left sibling's codeword that it used, and builds it from the levels below.
 
-    Bit j of u reaches bit i of a codeword when every 1 of i is a 1 of j. So a leaf's codeword is
-    XORed into every place of its size whose offset is `within` its own. Nodes of a word or more
-    share one array for half a frame, and smaller ones have a register for each level.
+    That sibling ends with the newest leaf, so it is (s ⊕ r, r) with s stored one level down, and r
+    made in the same way. Its bit i is therefore the leaf's bit, XOR the stored bit of each level
+    t in between at which bit t of i is 0. Paths share what is stored by `pointers`, which
+    choose among their RAMs, or in a serial list among the rows of one.
 
-    `step` is the step that executes in the next cycle; `codeword` and `left_bits` belong to the
-    one that executes now. `decided` holds a codeword, in its low bits, in the cycle after.
+    SC skips frozen leaves, so there a level may be (r, 0) instead: bit t of the leaf's offset is
+    then 0. Such a level adds nothing, and no lower one reaches an i whose bit t is 1.
+
+    `step` executes in the next cycle; `codewords` and `left_bits` belong to the present one.
     """
 
     step: View
-    codeword: Signal
-    decided: Signal
-    left_bits: Signal
+    pointers: View
+    codewords: View
+    left_bits: View
 
     def __init__(self, build: DecoderBuild) -> None:
         self._build = build
         super().__init__(
             {
                 "step": In(step_layout(build)),
-                "codeword": In(build.node_size),
-                "decided": Out(build.node_size),
-                "left_bits": Out(build.lanes),
+                "pointers": In(data.ArrayLayout(pointer_layout(build), build.abreast)),
+                "codewords": In(data.ArrayLayout(build.node_size, build.abreast)),
+                "left_bits": Out(data.ArrayLayout(build.lanes, build.abreast)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
-        m = Module()
-        build, step, size = self._build, self.step, self._build.node_size
-        lanes, half = build.lanes, build.max_length // 2
+        m, build, step = Module(), self._build, self.step
+        leaf_level = flop(m, step.level, enable=step.decide)
+        word, turn, rights = flop(m, step.word), flop(m, step.path), self._rights(m)
+        reached = self._reached(m, step.after_leaf, rights, 0)
+        terms = [[term & reached] for term in self._leaf_terms(m, leaf_level, word)]
 
-        offset = flop(m, step.offset[log2(size) :])
-        reached = [flop(m, within(i, offset)) for i in range(half // size)]
-        m.d.comb += self.decided.eq(flop(m, self._spread(m)))
-        update = wire(m, Cat(Mux(flag, self.decided, 0) for flag in reached))
+        for level in range(build.levels - 1):  # nothing follows the root's g
+            width, row = min(1 << level, build.lanes), word[: log2(words_at(build, level))]
+            rows = Cat(row, turn), Cat(row, self.pointers[0][level][: len(turn)])
+            writes = flop(m, step.compute & step.right & (step.level == level))
+            stored = [
+                self._store(m, f"level_{level}_{path}", bits[:width], *rows, writes)
+                for path, bits in enumerate(self.left_bits)
+            ]
+            used = step.after_leaf & (leaf_level <= level) & (step.level > level) & rights[level]
+            if width == build.lanes:
+                used &= ~step.word[len(row)]
+            reached = self._reached(m, used, rights, level + 1)
+            for own, pointers in zip(terms, self.pointers, strict=True):
+                bits = wire(m, follow(stored, pointers[level]))
+                spread = Cat(bits, [0] * width).replicate(build.lanes // width)
+                own.append(spread[: build.lanes] & reached)
 
-        def accumulate(bits: int, clear_next: Value) -> Value:
-            sums, clear = Signal(bits, reset_less=True), Signal(init=1)
-            m.d.sync += [clear.eq(clear_next), sums.eq(Mux(clear, 0, sums ^ update[:bits]))]
-            return sums
-
-        # The root's g is the last use of the first half, which then makes way for the second.
-        large = accumulate(half, step.end | step.after_leaf & step.from_root & step.last_word)
-        sibling = (step.offset >> step.level >> 1) << step.level << 1
-        row = wire(m, sibling >> log2(lanes) | step.word, range(build.rows))
-        is_large = step.after_leaf & (step.level >= log2(lanes))
-        sources = [
-            (flop(m, is_large & (row == i)), large.word_select(i, lanes)) for i in range(build.rows)
-        ]
-        for level in range(log2(lanes)):
-            small = accumulate(1 << level, step.end | step.after_leaf & (step.level >= level))
-            sources.append((flop(m, step.after_leaf & (step.level == level)), small))
-        # The newest leaf is not in the arrays yet when the first word after it is computed.
-        m.d.comb += self.left_bits.eq(select(sources) ^ update[:lanes])
+        for left_bits, own in zip(self.left_bits, terms, strict=True):
+            m.d.comb += left_bits.eq(fold(operator.xor, own))
         return m
 
-    def _spread(self, m: Module) -> Value:
-        """The codeword at every place within `node_size` bits that it reaches; 0 between leaves."""
-        step, size = self.step, self._build.node_size
-        copies = []
-        for level in range(log2(size) + 1):
-            ready = step.decide & (step.level == level)
-            places = (within(i, step.offset) for i in range(0, size, 1 << level))
-            codeword = self.codeword[: 1 << level]
-            copies.append((1, Cat(Mux(delay(m, ready & place), codeword, 0) for place in places)))
-        return select(copies)
+    def _rights(self, m: Module) -> Value:
+        """Bit t is 0 where the way to the newest leaf went left, and the right is frozen."""
+        step, levels = self.step, self._build.levels
+        if self._build.list_size > 1:
+            return Const(-1, levels)
+        inside = Cat(step.level > level for level in range(levels))
+        return flop(m, step.offset | inside, enable=step.decide)
+
+    def _reached(self, m: Module, used: Value, rights: Value, lowest: int) -> Value:
+        """The lanes that a term reaches in the next cycle, through the levels from `lowest` up."""
+        places = (
+            Cat(Const(lane, log2(self._build.lanes)), self.step.word)
+            for lane in range(self._build.lanes)
+        )
+        return flop(m, Cat(used & ~(place[lowest:] & ~rights[lowest:]).any() for place in places))
+
+    def _store(
+        self, m: Module, name: str, bits: Value, written: Value, read: Value, enable: Value
+    ) -> Value:
+        if not len(read):
+            return flop(m, bits, enable=enable)
+        ram = Ram(m, name, len(bits), 1 << len(read))
+        ram.write(written, bits, enable)
+        return ram.read_now(read)
+
+    def _leaf_terms(self, m: Module, leaf_level: Value, word: Value) -> list[Value]:
+        """Each path's newest codeword, repeated all along the sibling."""
+        lanes, sizes = self._build.lanes, range(log2(self._build.node_size) + 1)
+        active = [flop(m, leaf_level == level) for level in sizes]
+
+        def part(codeword: Value, level: int) -> Value:
+            if 1 << level <= lanes:
+                return codeword[: 1 << level].replicate(lanes >> level)
+            return codeword.word_select(word[: level - log2(lanes)], lanes)
+
+        return [
+            select((active[level], part(bits, level)) for level in sizes) for bits in self.codewords
+        ]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import ClassVar, Generic, TypeVar
 
 from amaranth import Module, Shape
-from amaranth.lib import data, stream
+from amaranth.lib import data, stream, wiring
 
 from codedpilot.stages import declaration
 from codedpilot.stages.formats import Word
@@ -36,9 +36,9 @@ class Stage(Block, Generic[B]):
         if "declared" in vars(cls):
             COMPONENTS[cls.declared.name] = cls
 
-    def __init__(self, build: B) -> None:
+    def __init__(self, build: B, **more: wiring.Member) -> None:
         self.build, self.arithmetic = build, build.arithmetic
-        super().__init__(input_of(self.declared, build), output_of(self.declared, build))
+        super().__init__(input_of(self.declared, build), output_of(self.declared, build), **more)
 
     def begin(self) -> tuple[Module, Tables]:
         m = Module()

@@ -51,9 +51,10 @@ def _frames(
         word, source = field.format(build.sizes), field.values
         found = packet[source or field.name] if isinstance(source, str) else source(packet)
         for frame in found if stage.several else [found]:
-            flat = np.ravel(frame).astype(np.int64)
-            # A short code does not fill its beat.
-            yield _Column(field, word, flat.reshape(-1, min(word.count, flat.size)).tolist())
+            values = np.atleast_1d(frame).astype(np.int64)
+            # A short code or a short run does not fill its beat.
+            rows = values.reshape(-1, min(word.count, values.shape[-1]))
+            yield _Column(field, word, rows.tolist())
 
     return zip(*map(columns, fields), strict=True)
 

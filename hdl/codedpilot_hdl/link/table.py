@@ -10,6 +10,7 @@ from codedpilot.errors import check_integer
 from codedpilot.fixed.constants import constants
 from codedpilot.link.pilot import known_pilot
 from codedpilot.polar.code import Code
+from codedpilot.stages.coherent import llr_run_of
 
 from ..bus.registers import Register
 from ..bus.tables import Tables
@@ -56,6 +57,13 @@ PASSES = link_setting(20, "PASSES", f"Decision passes. {_REFINED}")
 STEEP = link_setting(21, "STEEP", f"The slope of soft decisions, less one. {_REFINED}")
 INVERSE_STEP = link_setting(22, "INVERSE_STEP", f"2^13 / a. {_REFINED}")
 PILOT_ENERGY = link_setting(23, "PILOT_ENERGY", f"pilot_symbols / a^2. {_REFINED}")
+LLR_RUN = link_setting(
+    27,
+    "LLR_RUN",
+    "The largest power of two that divides a symbol's bits, less one; 0 if a coded bit is sent "
+    "twice. Only with llrs_per_cycle above 1.",
+)
+RETRIES = link_setting(28, "RETRIES", "Retries after a failed CRC. Only in builds with retries.")
 
 _POSITIONS = "Bits 9 to 0 of word w: the codeword bit that is sent w-th. Bit 10 inverts it."
 _INDICES = "Word w: the index in u of information bit w."
@@ -75,6 +83,12 @@ OF_RECEIVER = (
     *(MEAN, ESTIMATE, NOISE, GRID_STEP, NOISE_WEIGHT, PILOT_SHIFT),
 )
 OF_REFINEMENT = (HYPOTHESES, PASSES, STEEP, INVERSE_STEP, PILOT_ENERGY)
+OF_RETRIES = (RETRIES, CODED_BITS, DATA_INDICES)
+
+
+def llr_run(tables: Tables, lanes: int, slot: Value) -> Value | int:
+    """How many of the `lanes` hold an LLR in each cycle, less one."""
+    return tables.setting(LLR_RUN, log2(lanes), slot) if lanes > 1 else 0
 
 
 def crc_number(tables: Tables, slot: Value) -> Value:
@@ -137,6 +151,8 @@ def _values(link: Link) -> dict[Register, int | np.ndarray]:
         NOISE_WEIGHT: fixed.noise_weight,
         HYPOTHESES: link.receiver.refinement.phase_hypotheses - 1 if link.pilot_code else 0,
         PASSES: link.receiver.refinement.decision_passes,
+        LLR_RUN: llr_run_of(link) - 1,
+        RETRIES: link.receiver.refinement.retries,
         STEEP: link.decision_slope - 1,
         INVERSE_STEP: fixed.inverse_step,
         PILOT_ENERGY: fixed.pilot_energy,

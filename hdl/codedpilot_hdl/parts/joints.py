@@ -38,14 +38,16 @@ def select_fields(m: Module, name: str, source: Stream, **fields: Value) -> Stre
     return result
 
 
+def queued(m: Module, name: str, source: Stream, depth: int) -> Stream:
+    m.submodules[f"{name}_queue"] = queue = Queue(source.payload.shape(), depth + 1)
+    feed(m, source, queue.i)
+    return queue.o
+
+
 def buffered(m: Module, name: str, source: Stream, depth: int = 0, sparse: bool = False) -> Stream:
     """The stream behind a queue of `depth`, if any, and a skid buffer or if `sparse` a holder."""
-    shape = source.payload.shape()
-    if depth:
-        m.submodules[f"{name}_queue"] = queue = Queue(shape, depth + 1)
-        feed(m, source, queue.i)
-        source = queue.o
-    m.submodules[f"{name}_skid"] = skid = (Holder if sparse else Skid)(shape)
+    source = queued(m, name, source, depth) if depth else source
+    m.submodules[f"{name}_skid"] = skid = (Holder if sparse else Skid)(source.payload.shape())
     feed(m, source, skid.i)
     return skid.o
 

@@ -1,6 +1,7 @@
 """Arithmetic on a stream, written as a straight line of steps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from copy import copy
 from typing import cast
 
 from amaranth import Module, Mux, Signal, Value
@@ -34,12 +35,15 @@ class Pipeline:
         self._takes: ValueLike = 1
         self._steps = 0
 
-    def repeat(self, last_index: Value) -> Value:
-        """Turn each input beat into beats 0 to `last_index`, and return the index. Comes first."""
+    def repeat(self, last_index: Value, skipped: Value | int = 0) -> Value:
+        """Turn each input beat into beats 0 to `last_index`, and return the index. Comes first.
+
+        The low bits that are set in `skipped` stay 0, so that it goes in steps of 2, 4 or more.
+        """
         index = Signal(max(len(last_index), 1))
-        self._takes = index >= last_index
+        self._takes = index | skipped >= last_index
         with self._m.If(self.moves):
-            self._m.d.sync += index.eq(Mux(self._takes, 0, index + 1))
+            self._m.d.sync += index.eq(Mux(self._takes, 0, (index | skipped) + 1))
         self.last = self.last & self._takes
         return index
 
@@ -64,6 +68,20 @@ class Pipeline:
             return later
 
         return arrived
+
+    def abreast(self, lanes: Iterable[Callable[["Pipeline"], Value]]) -> list[Value]:
+        """Start each lane from this step, and return their results at the end of the longest."""
+        results = []
+        for lane in lanes:
+            own = copy(self)
+            results.append((own, lane(own)))
+        while self._steps < max(own._steps for own, _ in results):
+            self.step()
+        for number, (own, value) in enumerate(results):
+            while own._steps < self._steps:
+                (value,) = own.step(value)
+            results[number] = own, value
+        return [value for _, value in results]
 
     @property
     def moves(self) -> Value:

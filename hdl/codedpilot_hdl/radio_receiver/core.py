@@ -58,7 +58,7 @@ class RadioReceiverCore(RadioCore[RadioReceiverBuild]):
     build_type: ClassVar[type[Build]] = RadioReceiverBuild
     counters: ClassVar[Sequence[Register]] = table.COUNTERS
     registers: ClassVar[Sequence[Register]] = (
-        *(*ReceiverCore.registers, *_OF_ENCODER),
+        *dict.fromkeys([*ReceiverCore.registers, *_OF_ENCODER]),
         *(MODE, *table.COUNTERS, *table.REGISTERS),
     )
     presets = _PRESETS

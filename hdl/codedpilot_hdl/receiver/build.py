@@ -6,30 +6,42 @@ import numpy as np
 from amaranth.lib import data
 
 from codedpilot import InputError, Link, Receiver
+from codedpilot.errors import check_integer, check_power_of_two
+from codedpilot.link.receiver import MAX_RETRIES
 from codedpilot.stages.formats import Sizes
 
 from ..bus.common import Refusal
+from ..core import MAX_ENGINES
 from ..decoder.build import DecoderBuild
 from ..link.build import LinkBuild, complex_word
-
-#: Packets inside the receiver at once. Every queue of per-block results has room for all of them,
-#: so a pilot's result can always leave the decoder that it shares with the data codes.
-PACKETS_IN_FLIGHT = 4
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReceiverBuild(LinkBuild):
-    #: These three are the decoder's.
+    #: These five are the decoder's.
     lanes: int = 16
     list_size: int = 1
     adaptive: bool = False
+    engines: int = 1
+    sc_lanes: int = 0
+    #: Through the demapper and rate recovery.
+    llrs_per_cycle: int = 1
     #: Add the phase hypotheses and the decision passes. Such a core takes "paper" links too.
     refined: bool = False
+    #: So many blocks have their decision passes at once.
+    refiners: int = 1
+    #: The most that a link may ask for.
+    retries: int = 0
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.refined not in (False, True):
             raise InputError(f"refined must be 0 or 1, not {self.refined!r}")
+        check_power_of_two("llrs_per_cycle", self.llrs_per_cycle, 1, 8)
+        check_integer("refiners", self.refiners, 1, MAX_ENGINES)
+        check_integer("retries", self.retries, 0, MAX_RETRIES)
+        if self.retries and not self.refined:
+            raise InputError("retries need a core that is built with refined = 1")
         _ = self.decoder
 
     @property
@@ -42,15 +54,37 @@ class ReceiverBuild(LinkBuild):
             codes=2 * self.links,
             list_size=self.list_size,
             adaptive=self.adaptive,
+            engines=self.engines,
+            sc_lanes=self.sc_lanes,
+        )
+
+    @property
+    def pilot_decoder(self) -> DecoderBuild | None:
+        """Among several SC engines, pilots would wait their turn. They get a small one instead."""
+        if self.engines == 1 or self.list_size > 1:
+            return None
+        length = max(self.max_pilot_length, 64)
+        return replace(
+            self.decoder, engines=1, lanes=self.decoder.beat, max_length=length, sc_lanes=0
         )
 
     @property
     def sizes(self) -> Sizes:
-        return super().sizes._replace(llrs_per_beat=self.decoder.beat)
+        return super().sizes._replace(
+            llrs_per_beat=self.decoder.beat, llrs_per_cycle=self.llrs_per_cycle
+        )
+
+    @property
+    def packets_in_flight(self) -> int:
+        """Every queue of per-block results has room for so many.
+
+        So a pilot's result can always leave a decoder that it shares with the data codes.
+        """
+        return 4 if self.llrs_per_cycle == 1 else 8
 
     @property
     def blocks_in_flight(self) -> int:
-        return PACKETS_IN_FLIGHT * self.max_blocks
+        return self.packets_in_flight * self.max_blocks
 
     @property
     def product_bits(self) -> int:
@@ -74,10 +108,13 @@ class ReceiverBuild(LinkBuild):
         if not self.refined or (rng and rng.random() < 0.1):
             return plain
         if rng is None:
-            return replace(plain, algorithm="refined")
-        hypotheses, passes = 1 << int(rng.integers(4)), int(rng.integers(8))
+            return replace(plain, algorithm="refined", retries=self.retries)
         return replace(
-            plain, algorithm="refined", phase_hypotheses=hypotheses, decision_passes=passes
+            plain,
+            algorithm="refined",
+            phase_hypotheses=1 << int(rng.integers(4)),
+            decision_passes=int(rng.integers(8)),
+            retries=self.retries and int(rng.integers(self.retries + 1)),
         )
 
     def check_link(self, link: Link) -> None:
@@ -89,5 +126,5 @@ class ReceiverBuild(LinkBuild):
             )
         if link.receiver.refined and not self.refined:
             raise InputError('the link has algorithm = "refined": build the core with refined = 1')
-        if retries := link.receiver.refinement.retries:
-            raise InputError(f"the link has retries = {retries}, which only the model does: set 0")
+        if (retries := link.receiver.refinement.retries) > self.retries:
+            raise InputError(f"the link has retries = {retries}: build the core with as many")

@@ -27,19 +27,27 @@ from .build import ReceiverBuild
 from .packet_receiver import PacketReceiver, receiver_writes
 
 _PRESETS = {"ecp5-85f": Preset(60, list_clock_mhz=35)}
+_FAST_SC = Preset(75, {"engines": 2, "lanes": 32, "llrs_per_cycle": 4})
+_FAST_ADAPTIVE = Preset(42, {"sc_lanes": 32, "llrs_per_cycle": 4, "refiners": 4})
 
 
 class ReceiverCore(PacketCore[ReceiverBuild]):
     """Packets of samples in, checked messages out, equal to `codedpilot.fixed.receive`.
 
     The last beat's `user` is `build.status`. Pilots are worked on as they arrive, and the stages
-    of up to four packets overlap.
+    of several packets overlap.
     """
 
     name = "receiver"
     identity = "CPRX"
     build_type = ReceiverBuild
-    registers = (*REGISTERS, *table.OF_RECEIVER, *table.OF_REFINEMENT)
+    registers = (
+        *REGISTERS,
+        *table.OF_RECEIVER,
+        *table.OF_REFINEMENT,
+        *table.OF_RETRIES,
+        table.LLR_RUN,
+    )
     presets = _PRESETS
     stages = {name: stage for name, stage in RECEIVER.items() if name in COMPONENTS}  # noqa: RUF012
     instances = (*stages, "reporter")
@@ -56,8 +64,14 @@ class ReceiverCore(PacketCore[ReceiverBuild]):
 
     @classmethod
     def suited_parameters(cls, settings: Settings | None, chosen: Mapping[str, int]) -> dict:
-        refined = isinstance(settings, Link) and settings.receiver.refined
-        return list_parameters(settings, chosen, lanes=4) | {"refined": refined}
+        receiver = settings.receiver if isinstance(settings, Link) else Receiver()
+        refinement = {"refined": receiver.refined, "retries": receiver.refinement.retries}
+        return list_parameters(settings, chosen, lanes=4) | refinement
+
+    def fast(self) -> Preset:
+        if self.build.adaptive:
+            return _FAST_ADAPTIVE
+        return super().fast() if self.list_size > 1 else _FAST_SC
 
     @property
     def list_size(self) -> int:

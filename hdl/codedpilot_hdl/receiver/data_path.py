@@ -15,10 +15,10 @@ from ..parts.joints import Fork, accompany, buffered, feed, select_fields
 from ..parts.streams import moves
 from ..parts.types import Stream
 from .assembler import Assembler
-from .build import PACKETS_IN_FLIGHT, ReceiverBuild
+from .build import ReceiverBuild
+from .decoding import seeded_llrs
 from .demapper import Demapper
 from .recovery import DataRecovery
-from .shared_decoder import seeded_llrs
 
 
 class DataPath(Block):
@@ -64,7 +64,7 @@ class DataPath(Block):
         blocks = estimates.buffered("blocks", build.blocks_in_flight)
         finals = estimates.branch("finals", when=block.last)
         shifts = select_fields(m, "shifts", finals, shift=block.data.shift)
-        shifts = buffered(m, "shifts", shifts, PACKETS_IN_FLIGHT)
+        shifts = buffered(m, "shifts", shifts, self._build.packets_in_flight)
 
         data = buffered(m, "packets", self.i, 2 * build.max_symbols)
         shifted = accompany(m, "shifted", data, shifts, until=data.payload.last)
@@ -83,7 +83,7 @@ class DataPath(Block):
             m.d.sync += [kept.eq(advance_crc(crc, remainder, beat.data.bit)), fresh.eq(done)]
         finals = Fork(m, bits).branch("seeding", when=done)
         seeds = select_fields(m, "seeds", finals, seed=remainder)
-        return buffered(m, "seeds", seeds, PACKETS_IN_FLIGHT)
+        return buffered(m, "seeds", seeds, self._build.packets_in_flight)
 
     def _assemble(self, m: Module, tables: Tables, bits: Stream) -> None:
         """The bits of every block's pilot, and then the bytes of the data code."""

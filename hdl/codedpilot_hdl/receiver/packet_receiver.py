@@ -13,15 +13,18 @@ from ..decoder.table import code_writes
 from ..exchange import Write
 from ..link import table
 from ..link.build import PORT_SAMPLE
-from ..parts.joints import Fork, feed
-from ..parts.streams import frames, moves
+from ..link.stage import add_stage
+from ..parts.joints import Fork, buffered, feed
+from ..parts.streams import frames
 from .blind_decoding import BlindDecoding
 from .build import ReceiverBuild
 from .data_path import DataPath
+from .decoding import Decoding
 from .estimation import Estimation
+from .framer import Framer
 from .intake import Intake
 from .reporter import Reporter
-from .shared_decoder import SharedDecoder
+from .retrier import Retrier
 
 
 class PacketReceiver(Block):
@@ -32,18 +35,27 @@ class PacketReceiver(Block):
         super().__init__(frames(PORT_SAMPLE, build.slot_bits), frames(8, build.status))
 
     def elaborate(self, platform: object) -> Module:
-        m = Module()
-        tables = Tables(m, self.bus, self._build.links)
-        intake = tables.add("intake", Intake(self._build))
-        blind = tables.add("blind_decoding", BlindDecoding(self._build))
-        estimation = tables.add("estimation", Estimation(self._build))
-        data_path = tables.add("data_path", DataPath(self._build))
-        decoder = tables.add("shared_decoder", SharedDecoder(self._build))
-        m.submodules.reporter = reporter = Reporter(self._build)
+        m, build = Module(), self._build
+        tables = Tables(m, self.bus, build.links)
+        framer = add_stage(tables, Framer(build))
+        intake = tables.add("intake", Intake(build))
+        blind = tables.add("blind_decoding", BlindDecoding(build))
+        estimation = tables.add("estimation", Estimation(build))
+        data_path = tables.add("data_path", DataPath(build))
+        decoder = tables.add("decoding", Decoding(build))
+        m.submodules.reporter = reporter = Reporter(build)
 
-        feed(m, self.i, intake.i)
-        m.d.comb += intake.answered.eq(moves(self.o) & self.o.payload.last)
-        feed(m, intake.verdicts, reporter.verdicts)
+        source = buffered(m, "input", self.i)
+        feed(m, source, framer.i, sample=source.payload.data, user=source.payload.user)
+        streams = [framer.o, intake.verdicts, decoder.data_bytes, data_path.o]
+        if build.retries:
+            retrier = tables.add("retrier", Retrier(build))
+            streams = retrier.insert(m, *streams)
+            feed(m, retrier.points, estimation.points)
+            m.d.comb += estimation.retrying.eq(retrier.retrying)
+        packets, verdicts, decoded, message = streams
+        feed(m, packets, intake.i)
+        feed(m, verdicts, reporter.verdicts)
 
         feed(m, intake.blind_pilots, blind.i)
         feed(m, blind.llrs, decoder.pilot_llrs)
@@ -62,8 +74,8 @@ class PacketReceiver(Block):
 
         feed(m, data.branch("data"), data_path.i)
         feed(m, data_path.llrs, decoder.data_llrs)
-        feed(m, decoder.data_bytes, data_path.decoded)
-        feed(m, data_path.o, reporter.message)
+        feed(m, decoded, data_path.decoded)
+        feed(m, message, reporter.message)
         feed(m, reporter.o, self.o)
         return m
 
@@ -77,4 +89,6 @@ def receiver_writes(
     codes = code_writes(decoder, 2 * slot, link.data_code.frozen, link.crc, adaptive)
     codes += code_writes(decoder, 2 * slot + 1, table.pilot_code_of(link).frozen)
     registers = [*table.OF_RECEIVER, *table.OF_REFINEMENT * build.refined, *more]
-    return table.link_writes(build, registers, slot, link, codes)
+    registers += [table.LLR_RUN] * (build.llrs_per_cycle > 1)
+    registers += table.OF_RETRIES * bool(build.retries)
+    return table.link_writes(build, dict.fromkeys(registers), slot, link, codes)

@@ -1,10 +1,9 @@
 """`fixed.refiner.refine`: the loop around the refiner."""
 
-from amaranth import Module, Signal
+from amaranth import Module, Mux, Signal
 from amaranth.lib.wiring import In
 
 from codedpilot.link.receiver import MAX_PASSES
-from codedpilot.stages.blind import FRAMER
 from codedpilot.stages.coherent import ESTIMATOR
 
 from ..bus.block import Block
@@ -18,16 +17,20 @@ from ..parts.streams import moves
 from ..parts.types import Stream
 from .build import ReceiverBuild
 from .refiner import Refiner
+from .retrier import symbol_stream
 
 
 class Passes(Block):
-    """Each block's estimate in, and out again after the link's passes over that block's `data`."""
+    """Each block's estimate in, and out again after the link's passes over that block's `data`.
+
+    A block whose points are known gets one pass instead.
+    """
 
     data: Stream
 
     def __init__(self, build: ReceiverBuild) -> None:
         self._build, self._estimates = build, output_of(ESTIMATOR, build)
-        super().__init__(self._estimates, self._estimates, data=In(output_of(FRAMER, build)))
+        super().__init__(self._estimates, self._estimates, data=In(symbol_stream(build)))
 
     def elaborate(self, platform: object) -> Module:
         m, build, block = Module(), self._build, self.i.payload
@@ -37,6 +40,10 @@ class Passes(Block):
             self.data.payload.shape(), 2 * build.max_symbols, lambda beat: beat.data.segment_end
         )
         passes = tables.setting(table.PASSES, MAX_PASSES.bit_length(), block.user.slot)
+        if build.retries:
+            symbol = copies.o.payload.data
+            m.d.comb += [refiner.known.eq(symbol.known), refiner.point.eq(symbol.point)]
+            passes = Mux(symbol.known, 1, passes)
         left, estimate = Signal.like(passes), record(block.data.estimate.shape())
         feeding, done, more = Signal(), Signal(), left > 1
         block_end, refined = copies.o.payload.data.segment_end, self._estimates.create()
@@ -59,7 +66,7 @@ class Passes(Block):
         with m.FSM():
             with m.State("idle"):
                 m.d.sync += [left.eq(passes), estimate.eq(block.data.estimate)]
-                with m.If(self.i.valid):
+                with m.If(self.i.valid & copies.o.valid):
                     m.next = "feed"
             with m.State("feed"):
                 m.d.comb += feeding.eq(1)

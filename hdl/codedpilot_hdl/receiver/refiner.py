@@ -1,7 +1,10 @@
 """`fixed.refiner`: one pass over a block's data symbols."""
 
-from amaranth import Cat, Module, Mux, Value, signed
+from collections.abc import Callable
+
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data
+from amaranth.lib.wiring import In
 
 from codedpilot.fixed.constants import (
     DECISION_ONE,
@@ -26,14 +29,24 @@ from .division import divide, divide_slowly
 #: An axis is at most 15 × 16, and its energy 15² × 16. The pilots' energy is at most 128 × 170.
 _MEAN, _ENERGY_BITS, _PILOT_ENERGY_BITS = signed(9), 12, 15
 
+#: A point's I and Q, each as ±(2·rank + 1) grid steps.
+AXIS = data.StructLayout({"rank": 3, "negative": 1})
+POINT = data.ArrayLayout(AXIS, 2)
+
 
 class Refiner(Stage[ReceiverBuild]):
     """A block's data symbols in, one in each cycle, and its next estimate out, as one beat.
 
     The other inputs are steady through a frame. With `doubled` the estimate steps twice as far.
+    In a retry each symbol is `known` to be its `point`, and no soft decision is made.
     """
 
     declared = coherent.REFINER
+    known: Signal
+    point: View
+
+    def __init__(self, build: ReceiverBuild) -> None:
+        super().__init__(build, known=In(1), point=In(POINT))
 
     def elaborate(self, platform: object) -> Module:
         m, tables = self.begin()
@@ -46,9 +59,10 @@ class Refiner(Stage[ReceiverBuild]):
         sums = frames(data.StructLayout(layout), self.build.tag).create()
 
         p = Pipeline(m, self.i, sums, "sums")
+        given = p.carry(self.known, self.point)
         y, block = p.step(symbol.sample, wire(m, Cat(symbol[k] for k in steady.members), steady))
         eighths, (negative, y, block) = self._equalise(m, p, tables, y, block)
-        means, energy, (y, block) = self._decide(m, p, tables, eighths, negative, y, block)
+        means, energy, (y, block) = self._decide(m, p, tables, eighths, given, negative, y, block)
         self._sum(p, tables, means, energy, y, block)
 
         fraction = sums.payload.data
@@ -89,7 +103,13 @@ class Refiner(Stage[ReceiverBuild]):
         return divide(m, p, sizes, spacing, QUOTIENT_BITS, rest)
 
     def _decide(
-        self, m: Module, p: Pipeline, tables: Tables, eighths: list[Value], *rest: Carried
+        self,
+        m: Module,
+        p: Pipeline,
+        tables: Tables,
+        eighths: list[Value],
+        given: Callable[[], list[Carried]],
+        *rest: Carried,
     ) -> tuple[list[Carried], Value, list[Carried]]:
         """The mean of each axis, and the symbol's energy. `rest` starts with the signs."""
         top = tables.setting(table.AXIS_BITS, 2, p.user.slot)
@@ -105,8 +125,13 @@ class Refiner(Stage[ReceiverBuild]):
             clipped = Mux(beyond[-1], -DECISION_ONE, DECISION_ONE)
             return Mux(beyond[4:].any() & ~beyond[4:].all(), clipped, beyond)[:6].as_signed()
 
+        (known, (on_i, on_q)), (negative, *later) = given(), later
         lean_i, lean_q, k_i, k_q, negative, *later = p.step(
-            lean(e_i, k_i), lean(e_q, k_q), k_i, k_q, *later
+            *(Mux(known, DECISION_ONE, lean(e, k)) for e, k in ((e_i, k_i), (e_q, k_q))),
+            Mux(known, on_i.rank, k_i),
+            Mux(known, on_q.rank, k_q),
+            Mux(known, Cat(on_i.negative, on_q.negative), negative),
+            *later,
         )
         axes = list(zip((k_i, k_q), (lean_i, lean_q), negative, strict=True))
         mean_i, mean_q, excess_i, excess_q, *later = p.step(

@@ -15,8 +15,8 @@ from ..parts.streams import beats, frames, has_space, moves
 from ..parts.types import Stream
 from .build import ReceiverBuild
 
-#: What is known of a packet once all of it is in.
-VERDICTS = beats(data.StructLayout({"refusal": Refusal, "idle": 1}))
+#: What is known of a packet once all of it is in. A `void` one will come again, and gets no answer.
+VERDICTS = beats(data.StructLayout({"refusal": Refusal, "idle": 1, "void": 1}))
 
 
 class Reporter(wiring.Component):
@@ -70,7 +70,7 @@ class Reporter(wiring.Component):
                 good = refusal.as_value() == 0
                 m.d.comb += self.message.ready.eq(space)
                 with m.If(moves(self.message)):
-                    m.d.sync += self.o.valid.eq(good)
+                    m.d.sync += self.o.valid.eq(good & ~verdict.void)
                     m.d.sync += [out.data.eq(byte.data.byte), out.last.eq(byte.last)]
                     m.d.sync += out.user.crc_ok.eq(byte.data.crc_ok & ~verdict.idle)
                     with m.If(byte.last & good):
@@ -80,7 +80,7 @@ class Reporter(wiring.Component):
                         m.next = "refuse"
             with m.State("refuse"):
                 m.d.sync += [
-                    self.o.valid.eq(1),
+                    self.o.valid.eq(~verdict.void),
                     out.data.eq(0),
                     out.last.eq(1),
                     out.user.eq(refusal),

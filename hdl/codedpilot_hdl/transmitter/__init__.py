@@ -1,6 +1,6 @@
 """The transmitter core. docs/receiver.md describes it."""
 
-from ..link.build import LinkBuild as TransmitterBuild
+from .build import TransmitterBuild
 from .core import TransmitterCore
 
 __all__ = ["TransmitterBuild", "TransmitterCore"]

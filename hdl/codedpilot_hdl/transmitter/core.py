@@ -12,11 +12,13 @@ from ..bus.tables import Tables
 from ..core import Preset
 from ..exchange import NO_REFUSAL, Exchange, Words, Write, pack
 from ..link import table
-from ..link.build import PORT_SAMPLE, LinkBuild
+from ..link.build import PORT_SAMPLE
 from ..link.core import PacketCore
-from ..parts.joints import feed
+from ..parts.joints import buffered, feed, queued
+from ..parts.pool import pooled
 from ..parts.streams import frames
-from ..parts.types import ValueLike
+from ..parts.types import Stream, ValueLike
+from .build import TransmitterBuild
 from .packet_transmitter import PacketTransmitter, answer
 
 _SMALL = {"links": 2, "max_pilot_symbols": 32, "max_coded_bits": 1024}
@@ -25,17 +27,18 @@ _PRESETS = {
     "ice40-up5k": Preset(21, _SMALL),
     "gw1nr-9": Preset(None, _SMALL),
 }
+_FAST = Preset(90, {"engines": 5})
 
 
-class TransmitterCore(PacketCore[LinkBuild]):
+class TransmitterCore(PacketCore[TransmitterBuild]):
     """Message bytes in, packets of symbols out, equal to `codedpilot.fixed.transmit`.
 
-    It handles a bit in each cycle, so a data symbol takes as many as it has bits.
+    An engine handles a bit in each cycle, so a data symbol takes as many as it has bits.
     """
 
     name = "transmitter"
     identity = "CPTX"
-    build_type = LinkBuild
+    build_type = TransmitterBuild
     registers = (*COMMON, *table.OF_TRANSMITTER)
     presets = _PRESETS
     stages = TRANSMITTER
@@ -45,11 +48,28 @@ class TransmitterCore(PacketCore[LinkBuild]):
         return frames(8, self.build.slot_bits), frames(PORT_SAMPLE, Refusal)
 
     def connect(self, m: Module, tables: Tables) -> ValueLike:
-        transmitter = tables.add("packets", PacketTransmitter(self.build))
-        feed(m, self.i, transmitter.i)
-        symbols = transmitter.o
-        answer(m, symbols, transmitter.refusals, self.o, symbols.payload.data.symbol)
+        build = self.build
+
+        def serve(name: str, messages: Stream) -> Stream:
+            transmitter = tables.add(name, PacketTransmitter(build))
+            symbols, packets = transmitter.o, self.o.signature.create(path=(f"{name}_out",))
+            feed(m, messages, transmitter.i)
+            answer(m, symbols, transmitter.refusals, packets, symbols.payload.data.symbol)
+            return packets
+
+        def serve_queued(name: str, messages: Stream) -> Stream:
+            waiting = queued(m, f"{name}_messages", messages, 1 << build.message_index_bits - 3)
+            return buffered(m, f"{name}_symbols", serve(name, waiting), build.max_symbols)
+
+        if build.engines == 1:
+            feed(m, serve("packets", self.i), self.o)
+        else:
+            packets = pooled(m, "packets", self.i, build.engines, serve_queued)
+            feed(m, buffered(m, "output", packets), self.o)
         return 0
+
+    def fast(self) -> Preset:
+        return _FAST
 
     def writes(self, slot: int, link: Link) -> list[Write]:
         self.build.check_link(link)

@@ -14,9 +14,7 @@ from .vector.jit import kernel
 from .vector.layout import (
     Planes,
     Rows,
-    from_planes,
     to_planes,
-    to_rows,
     transpose_frames,
     transpose_planes,
 )
@@ -28,7 +26,19 @@ EVERY_FRAME = np.uint64(2**LANES - 1)
 
 @kernel
 def _new_rows(count: int, dtype: np.dtype) -> Rows:
-    return new_rows(count, dtype)
+    rows = new_rows(count, dtype)
+    rows[:] = 0
+    return rows
+
+
+@kernel
+def _decode_frames(
+    frames: NDArray, tree: Rows, program: Integers, limit: float, information: Integers, bits: Bits
+) -> None:
+    """SC is so quick that a loop in Python would slow it."""
+    for start in range(0, len(frames), LANES):
+        transpose_frames(frames[start : start + LANES], tree[frames.shape[1] :])
+        transpose_planes(decode_sc(tree, program, limit, information), bits[start : start + LANES])
 
 
 class Decoder:
@@ -69,7 +79,9 @@ class Decoder:
     def decode_rows(self, prefix: Planes = _NO_PLANES, wanted: np.uint64 = EVERY_FRAME) -> Planes:
         """Only the frames whose bit is set in `wanted` are sure to be decoded."""
         crc, syndrome = self._search.crc, _NO_PLANES
-        if crc and self._search.list_size > 1:
+        if crc and self._search.list_size > 1 and not prefix.size:
+            syndrome = np.zeros(crc.bits, np.uint64)
+        elif crc and self._search.list_size > 1:
             zeros = np.zeros(self._information.size, np.uint64)
             syndrome = crc_parity(np.concatenate([prefix, zeros]), crc.bits, crc.taps)
         return self.find_rows(syndrome, wanted)
@@ -97,17 +109,17 @@ class Decoder:
         length, count = len(self.llr), self._information.size
         frames = np.ascontiguousarray(llr, self._dtype).reshape(-1, length)
         bits = np.empty((len(frames), -(-count // LANES) * LANES), np.uint8)
-        for start in range(0, len(frames), LANES):
-            span = slice(start, start + LANES)
-            group, before = frames[span], _NO_PLANES
-            if prefix is not None:
-                before = to_planes(prefix.reshape(len(frames), -1)[span])
-            if len(group) == LANES and length >= LANES:
+        if self._search.list_size == 1 and not self._checked:
+            _decode_frames(frames, self._tree, self._program, self._limit, self._information, bits)
+        else:
+            for start in range(0, len(frames), LANES):
+                span = slice(start, start + LANES)
+                group, before = frames[span], _NO_PLANES
+                if prefix is not None:
+                    before = to_planes(prefix.reshape(len(frames), -1)[span])
                 transpose_frames(group, self.llr)
-                transpose_planes(self.decode_rows(before), bits[span])
-            else:
-                self.llr[:] = to_rows(group, self._dtype)
-                bits[span, :count] = from_planes(self.decode_rows(before))[: len(group)]
+                decoded = self.decode_rows(before, np.uint64((1 << len(group)) - 1))
+                transpose_planes(decoded, bits[span])
         return bits[:, :count].reshape(*llr.shape[:-1], count)
 
     def _decode_sc(self, syndrome: Planes) -> Planes:

@@ -11,8 +11,16 @@ from .formats import unsigned
 from .packet import Packet, as_bytes, as_labels, ends, with_rotation_bits
 
 _ESTIMATE = Field("estimate", formats.estimate)
-_DEMAPPED = Field("llr", formats.llr, "data_demapped")
+_DEMAPPED = Field(
+    "llr", formats.llr_run, lambda p: p["data_demapped"].reshape(-1, llr_run_of(p.link))
+)
 _LLRS = Field("llrs", formats.llr_bytes, "data_llr")
+
+
+def llr_run_of(link: Link) -> int:
+    """How many LLRs may travel together. Copies of a bit are added in order, so they go singly."""
+    bits = link.constellation.bits_per_symbol
+    return bits & -bits if len(link.data_code.rounds) == 1 else 1
 
 
 def _pilot_estimates(packet: Packet) -> np.ndarray:

@@ -8,11 +8,12 @@ from ..arithmetic import Arithmetic
 
 
 class Sizes(NamedTuple):
-    """What a format may depend on. The last two are a core's, and no file depends on them."""
+    """What a format may depend on. The last three are a core's, and no file depends on them."""
 
     arithmetic: Arithmetic
     bits_per_symbol: int = 8
     llrs_per_beat: int = 8
+    llrs_per_cycle: int = 1
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,11 @@ def spacing(sizes: Sizes) -> Word:
 
 def llr(sizes: Sizes) -> Word:
     return Word(sizes.arithmetic.llr_bits, True)
+
+
+def llr_run(sizes: Sizes) -> Word:
+    """A beat of the demapper's output."""
+    return Word(sizes.arithmetic.llr_bits, True, count=sizes.llrs_per_cycle)
 
 
 def llr_bytes(sizes: Sizes) -> Word:

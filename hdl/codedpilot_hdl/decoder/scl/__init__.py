@@ -1,1 +1,1 @@
-"""The list decoder's engine. It shares loader, scanner, sequencer, store and lanes with SC."""
+"""The list decoder's engine. It shares loader, scanner, datapath and sums with SC."""

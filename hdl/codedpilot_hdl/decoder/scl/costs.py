@@ -1,10 +1,13 @@
 """What one path would pay for each way of deciding a leaf."""
 
 import operator
+from collections.abc import Callable, Iterable, Sequence
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
+
+from codedpilot.polar.tree import Kind
 
 from ...parts.logic import bits_of, flop, fold, log2, wire
 from ...parts.types import View
@@ -20,6 +23,48 @@ def ranks(build: DecoderBuild) -> int:
 def weak_bit(build: DecoderBuild) -> data.StructLayout:
     magnitude_bits = build.arithmetic.decoder_bits - 1
     return data.StructLayout({"magnitude": magnitude_bits, "index": log2(build.node_size)})
+
+
+def inside_leaf(build: DecoderBuild, level: Value) -> Value:
+    """A bit for each of the node logic's LLRs: whether a leaf at `level` has it."""
+    return Cat(level >= i.bit_length() for i in range(build.node_size))
+
+
+def hard_bits(llrs: View, inside: Value) -> Value:
+    return Cat(llr.negative & llr.magnitude.any() for llr in llrs) & inside
+
+
+def contradicted(llrs: View, inside: Value, negative: int) -> list[Value]:
+    """The magnitudes of the LLRs of one sign, and 0 for the others."""
+    return [
+        Mux(inside[i] & (llr.negative == negative), llr.magnitude, 0) for i, llr in enumerate(llrs)
+    ]
+
+
+def contest(
+    m: Module, magnitudes: Sequence[Value], barred: Value
+) -> tuple[list[View], Callable[[View, View], View]]:
+    """A row to reduce to its least `key` and first `index`, and how. A `barred` bit loses."""
+    entry = data.StructLayout({"key": len(magnitudes[0]) + 1, "index": log2(len(magnitudes))})
+    row = [
+        wire(m, Cat(magnitude, barred[i]) | i << entry["index"].offset, entry)
+        for i, magnitude in enumerate(magnitudes)
+    ]
+    return row, lambda a, b: wire(m, Mux(b.key < a.key, b, a), entry)
+
+
+def flipped(hard: Value, flips: Value, indices: Iterable[Value], kind: Value) -> Value:
+    """A leaf's codeword. `flips` has a bit for each rank; in a repetition, its first is the bit."""
+    bits = hard
+    for flip, index in zip(bits_of(flips), indices, strict=True):
+        bits ^= flip << index
+    repeated = (flips[0] & (kind == Kind.REPETITION)).replicate(len(hard))
+    return Mux((kind == Kind.RATE1) | (kind == Kind.PARITY), bits[: len(hard)], repeated)
+
+
+def charged(m: Module, metric: Value, cost: Value) -> Value:
+    total = wire(m, metric + cost)
+    return total[: len(metric)] | total[len(metric) :].any().replicate(len(metric))
 
 
 class LeafCosts(wiring.Component):
@@ -58,26 +103,15 @@ class LeafCosts(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        llrs = list(zip(self.llr, bits_of(self.inside), strict=True))
-        m.d.comb += [
-            self.hard.eq(Cat(inside & llr.negative & llr.magnitude.any() for llr, inside in llrs)),
-            self.odd.eq(self.hard.xor()),
-        ]
+        m.d.comb += [self.hard.eq(hard_bits(self.llr, self.inside)), self.odd.eq(self.hard.xor())]
         for cost, against in ((self.zeros, 1), (self.ones, 0)):
-            summed = llrs[: self._build.arithmetic.repetition_size]
-            terms = [
-                Mux(inside & (llr.negative == against), llr.magnitude, 0) for llr, inside in summed
-            ]
-            m.d.comb += cost.eq(flop(m, fold(lambda a, b: wire(m, operator.add(a, b)), terms)))
+            terms = contradicted(self.llr, self.inside, against)
+            summed = terms[: self._build.arithmetic.repetition_size]
+            m.d.comb += cost.eq(flop(m, fold(lambda a, b: wire(m, operator.add(a, b)), summed)))
 
-        # A bit that is outside the leaf or already found loses every comparison.
-        found, layout = Signal(len(llrs), reset_less=True), weak_bit(self._build)
-        entry = data.StructLayout({"key": len(self.llr[0].magnitude) + 1, "index": log2(len(llrs))})
-        row = [
-            wire(m, Cat(llr.magnitude, found[i] | ~inside) | i << entry["index"].offset, entry)
-            for i, (llr, inside) in enumerate(llrs)
-        ]
-        least = fold(lambda a, b: wire(m, Mux(b.key < a.key, b, a), entry), row)
+        found, layout = Signal(len(self.inside), reset_less=True), weak_bit(self._build)
+        row, lesser = contest(m, [llr.magnitude for llr in self.llr], found | ~self.inside)
+        least = fold(lesser, row)
         m.d.sync += found.eq(Mux(self.restart, 0, found | 1 << least.index))
         for weak, now in zip(self.weakest, bits_of(self.finding), strict=True):
             m.d.comb += weak.eq(flop(m, Cat(least.key[:-1], least.index), layout, now))

@@ -17,16 +17,18 @@ from ..datapath import Datapath
 from ..loader import RootPort, root_port
 from ..parity_checks import ParityChecks
 from ..scanner import leaf_layout
+from ..sums import PartialSums, pointer_layout
 from .history import LIST_STREAM, History
 from .paths import Paths
-from .sums import SharedSums, pointer_layout
+from .serial.datapath import SerialDatapath
+from .serial.paths import SerialPaths
 
 
 class ListEngine(wiring.Component):
     """Leaves, LLRs and each frame's CRC in, the information bytes of the chosen path out.
 
-    Every path has its own lanes and RAM, and all take the same steps. A split copies no LLR and no
-    partial sum, only the pointers that say in whose RAM they are.
+    All paths take the same steps: abreast, with lanes and RAM of their own, or in a `serial` build
+    in turn. A split copies no LLR and no partial sum, only the pointers that say whose they are.
     """
 
     leaves: Stream
@@ -49,17 +51,42 @@ class ListEngine(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, build = Module(), self._build
-        m.submodules.datapath = datapath = Datapath(build)
-        m.submodules.sums = sums = SharedSums(build)
-        m.submodules.paths = paths = Paths(build)
         history = Tables(m, self.bus, build.codes).add("history", History(build))
+        datapath = (self._in_turn if build.serial else self._abreast)(m, history)
         wiring.connect(m, wiring.flipped(self.leaves), datapath.leaves)
         wiring.connect(m, wiring.flipped(self.root), datapath.root)
         wiring.connect(m, wiring.flipped(self.checks), history.checks)
         wiring.connect(m, history.o, wiring.flipped(self.o))
+
+        recorded = Signal(range(3))  # frames that have ended and are not yet answered
+        m.d.sync += recorded.eq(recorded + self.root.release - history.freed)
+        m.d.comb += datapath.room.eq(recorded < 2)
+        return m
+
+    def _in_turn(self, m: Module, history: History) -> SerialDatapath:
+        m.submodules.datapath = datapath = SerialDatapath(self._build)
+        m.submodules.paths = paths = SerialPaths(self._build)
+        wiring.connect(m, paths.leaf, history.leaf)
+        m.d.comb += [
+            paths.step.eq(datapath.done),
+            paths.llr.eq(datapath.leaf_llr),
+            datapath.resume.eq(paths.resume),
+            datapath.origins.eq(paths.leaf.payload.origins),
+            datapath.codewords.eq(paths.leaf.payload.codewords),
+            history.end.eq(paths.end),
+            history.refusal.eq(flop(m, datapath.done.refusal, enable=datapath.done.end)),
+            history.metrics.eq(paths.metrics),
+        ]
+        return datapath
+
+    def _abreast(self, m: Module, history: History) -> Datapath:
+        build = self._build
+        m.submodules.datapath = datapath = Datapath(build)
+        m.submodules.sums = sums = PartialSums(build)
+        m.submodules.paths = paths = Paths(build)
         fetching, done = datapath.fetching, datapath.done
 
-        pointers = record(pointer_layout(build))
+        pointers = record(build.per_path(pointer_layout(build)))
         for path, (own, parent) in enumerate(zip(pointers, paths.parents, strict=True)):
             with m.If(paths.splitting):
                 m.d.sync += own.eq(follow(pointers, parent))
@@ -67,11 +94,8 @@ class ListEngine(wiring.Component):
                 m.d.sync += own[fetching.level].eq(path)
             m.d.comb += datapath.sources[path].eq(follow(list(own)[1:], fetching.level))
 
-        recorded = Signal(range(3))  # frames that have ended and are not yet answered
-        m.d.sync += recorded.eq(recorded + self.root.release - history.freed)
         entry = history.leaf.payload
         m.d.comb += [
-            datapath.room.eq(recorded < 2),
             datapath.left_bits.eq(sums.left_bits),
             sums.step.eq(fetching),
             sums.pointers.eq(pointers),
@@ -96,4 +120,4 @@ class ListEngine(wiring.Component):
                 checks.asking.eq(datapath.executing),
                 paths.expected.eq(checks.expected),
             ]
-        return m
+        return datapath

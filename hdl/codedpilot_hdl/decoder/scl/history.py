@@ -68,7 +68,7 @@ class History(wiring.Component):
         frame, reading = finished.payload, Signal()
         places = [flop(m, place) for place in rank(m, list(frame.metrics), lambda f: flop(m, f))]
 
-        index, tried = Signal(range(build.max_length + 1)), Signal(range(build.list_size))
+        index, tried = Signal(range(build.max_leaves + 1)), Signal(range(build.list_size))
         tracing, replaying, final, passed = Signal(), Signal(), Signal(), Signal()
         address = Cat(index[:-1], reading)
         m.d.comb += entries.addr.eq(address)
@@ -138,9 +138,9 @@ class History(wiring.Component):
         """Returns the read port of the two records, and the stream of finished frames."""
         build = self._build
         m.submodules.entries = ram = memory.Memory(
-            shape=entry_layout(build), depth=2 * build.max_length, init=[]
+            shape=entry_layout(build), depth=2 * build.max_leaves, init=[]
         )
-        count, writing, writer = Signal(range(build.max_length + 1)), Signal(), ram.write_port()
+        count, writing, writer = Signal(range(build.max_leaves + 1)), Signal(), ram.write_port()
         m.d.comb += [writer.addr.eq(Cat(count[:-1], writing)), writer.data.eq(self.leaf.payload)]
         m.d.comb += writer.en.eq(self.leaf.valid)
         m.d.sync += [
@@ -161,7 +161,7 @@ class History(wiring.Component):
         """Returns, a cycle after `index`, where each final path was at the end of that leaf."""
         layout = entry.origins.shape()
         m.submodules.lineage = ram = memory.Memory(
-            shape=layout, depth=self._build.max_length, init=[]
+            shape=layout, depth=self._build.max_leaves, init=[]
         )
         writer, reader = ram.write_port(), ram.read_port()
         places, origins = record(layout, reset_less=True), flop(m, entry.origins)

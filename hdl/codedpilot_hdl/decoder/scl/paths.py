@@ -12,7 +12,7 @@ from ...parts.logic import bits_of, delay, flop, follow, log2, record, select, w
 from ...parts.types import View
 from ..build import DecoderBuild, llr_word
 from ..sequencer import step_layout
-from .costs import LeafCosts, ranks
+from .costs import LeafCosts, charged, flipped, inside_leaf, ranks
 from .sorter import Sorter
 
 
@@ -78,7 +78,7 @@ class Paths(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, build = Module(), self._build
         now, costs = self._schedule(m), [LeafCosts(build) for _ in range(build.list_size)]
-        inside = flop(m, Cat(self.step.level >= i.bit_length() for i in range(build.node_size)))
+        inside = flop(m, inside_leaf(build, self.step.level))
         for i, (cost, llr) in enumerate(zip(costs, self.llrs, strict=True)):
             m.submodules[f"costs_{i}"] = cost
             m.d.comb += [cost.llr.eq(llr), cost.inside.eq(inside)]
@@ -109,9 +109,9 @@ class Paths(wiring.Component):
                 Mux(now.charge & own.flips[0], costs[i].weakest[0].magnitude, 0),
             )
             for choice, cost in enumerate((zero, Mux(now.summed, costs[i].ones, flip))):
-                total = wire(m, metric + cost)
-                capped = total | total[len(metric) :].any().replicate(len(metric))
-                m.d.comb += sorter.candidates[choice * build.list_size + i].eq(capped)
+                m.d.comb += sorter.candidates[choice * build.list_size + i].eq(
+                    charged(m, metric, cost)
+                )
 
             with m.If(starting):
                 m.d.sync += metric.eq(worst if i else 0)
@@ -163,11 +163,9 @@ class Paths(wiring.Component):
         )
 
     def _codeword(self, m: Module, costs: list[LeafCosts], own: View) -> Value:
-        size = self._build.node_size
-        bits = follow([cost.hard for cost in costs], own.origin)
-        for rank, flipped in enumerate(own.flips):
-            bits ^= flipped << follow([cost.weakest[rank].index for cost in costs], own.origin)
-        repeated = (own.flips[0] & (self.step.kind == Kind.REPETITION)).replicate(size)
-        return Mux(
-            (self.step.kind == Kind.RATE1) | (self.step.kind == Kind.PARITY), bits[:size], repeated
-        )
+        indices = [
+            follow([cost.weakest[rank].index for cost in costs], own.origin)
+            for rank in range(len(own.flips))
+        ]
+        hard = follow([cost.hard for cost in costs], own.origin)
+        return flipped(hard, own.flips, indices, self.step.kind)

@@ -62,8 +62,13 @@ def _transpose_tile(
 
 @kernel
 def transpose_frames(frames: NDArray, rows: Rows) -> None:
-    """Write 64 frames, whose length is a multiple of 64, into `rows` of the same type."""
+    """Write up to 64 frames into `rows` of the same type. Spare lanes stay as they are."""
     tiles = frames.shape[1] // LANES
+    if len(frames) < LANES or not tiles:
+        for lane in range(len(frames)):
+            for row in range(frames.shape[1]):
+                rows[row, lane] = frames[lane, row]
+        return
     scratch = new_rows(LANES, rows.dtype)
     for tile in range(tiles):
         _transpose_tile(frames, tile, tiles, rows, tile * LANES, 1, scratch)
@@ -71,7 +76,12 @@ def transpose_frames(frames: NDArray, rows: Rows) -> None:
 
 @kernel
 def transpose_planes(planes: Planes, frames: Bits) -> None:
-    """Write planes into 64 frames of bytes, whose length is padded to a multiple of 64."""
+    """Write planes into up to 64 frames of bytes, whose length is padded to a multiple of 64."""
+    if len(frames) < LANES:
+        for lane in range(len(frames)):
+            for row in range(planes.size):
+                frames[lane, row] = planes[row] >> np.uint64(lane) & np.uint64(1)
+        return
     tiles = frames.shape[1] // LANES
     bits, scratch = new_rows(LANES, np.uint8), new_rows(LANES, np.uint8)
     for tile in range(tiles):
