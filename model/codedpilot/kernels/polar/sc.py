@@ -80,12 +80,21 @@ def transform(planes: Planes, offset: int, size: int) -> None:
         planes[at + _ONE], planes[at + _TWO] = b ^ d, c ^ d
 
 
+@helper
+def pick(planes: Planes, indices: Integers) -> Planes:
+    """`planes[indices]`, in a third of the time."""
+    picked = np.empty(indices.size, np.uint64)
+    for i in range(indices.size):
+        picked[i] = planes[np.uintp(indices[i])]
+    return picked
+
+
 @inner_loop
 def _decide(tree: Rows, operation: int, size: int, x: Planes, offset: int) -> None:
     if operation == REPETITION:
-        total = splat(np.int32(0))
+        total = splat(np.int16(0))  # 256 bytes cannot overflow it
         for i in range(size):
-            total = total + cast(load(tree, size + i), np.int32)
+            total = total + cast(load(tree, size + i), np.int16)
         for i in range(size):
             x[np.uintp(offset + i)] = to_plane(total < 0)
         return
@@ -127,4 +136,4 @@ def decode_sc(tree: Rows, program: Integers, limit: float, information: NDArray)
             for i in range(offset, offset + size):
                 u[np.uintp(i)] = x[np.uintp(i)]
             transform(u, offset, size)
-    return u[information]
+    return pick(u, information)

@@ -28,12 +28,11 @@ from ..vector.simd import (
     saturating_add,
     splat,
     store,
-    to_mask,
     to_plane,
     where,
 )
 from .code import syndrome_of
-from .sc import COMBINE, LEFT, PARITY, REPETITION, RIGHT, check_node, transform
+from .sc import COMBINE, LEFT, PARITY, REPETITION, RIGHT, check_node, pick, transform
 
 RATE0, ZEROS = int(Kind.RATE0), 7
 #: A parity-check bit, and adding the bit just decided to the sums that those are taken from.
@@ -42,6 +41,7 @@ CHECK, ADD_TO_SUMS = 8, 9
 MAX_RANKS = 8
 
 _LANE = np.arange(LANES, dtype=np.uint8)
+_ONE = np.uint64(1)
 
 
 def compile_list_program(frozen: Flags, checks: Flags, rules: Rules, list_size: int) -> Integers:
@@ -220,6 +220,27 @@ def _decode_paths(
     transform(u, 0, u.size)
 
 
+@helper
+def _spread(llr: Rows, frames: Integers, list_size: int, root: Rows) -> None:
+    """Give each of a frame's paths its LLRs."""
+    if frames.size == 1:
+        for i, value in enumerate(llr[:, frames[0]]):
+            store(root, i, value)
+        return
+    frame_of_lane = np.zeros(LANES, np.uint8)
+    for number, frame in enumerate(frames):
+        frame_of_lane[number * list_size : (number + 1) * list_size] = frame
+    sources = load(frame_of_lane, 0)
+    for i in range(len(llr)):
+        store(root, i, permute(load(llr, i), sources))
+
+
+@inner_loop
+def _copy_lane(source: Planes, lane: np.uint64, target: Planes, into: np.uint64) -> None:
+    for i in range(source.size):
+        target[i] = target[i] & ~(_ONE << into) | (source[i] >> lane & _ONE) << into
+
+
 @kernel
 def decode_list(
     llr: Rows,
@@ -241,29 +262,17 @@ def decode_list(
     tree, x, magnitudes, places = scratch
     length, frames_at_once = llr.shape[0], LANES // list_size
     frames = np.array([frame for frame in range(LANES) if np.int64(wanted) >> frame & 1])
-    frame_of_lane, lane_of_frame = np.zeros(LANES, np.uint8), np.zeros(LANES, np.uint8)
     u = np.empty(length, np.uint64)
     for start in range(0, frames.size, frames_at_once):
         batch = frames[start : start + frames_at_once]
-        for number, frame in enumerate(batch):
-            frame_of_lane[number * list_size : (number + 1) * list_size] = frame
-        spread = load(frame_of_lane, 0)
-        for i in range(length):
-            store(tree, length + i, permute(load(llr, i), spread))
+        _spread(llr, batch, list_size, tree[length:])
         _decode_paths(tree, program, limit, worst, list_size, x, magnitudes, places, u)
-        paths = u[information]
-
-        failing = np.uint64(0)
-        for i, plane in enumerate(syndrome_of(paths, columns)):
-            failing |= plane ^ to_plane(permute(_bits(to_mask(syndrome[i])), spread) == 1)
-        done = np.uint64(0)
+        paths = pick(u, information)
+        found = syndrome_of(paths, columns)
         for number, frame in enumerate(batch):
-            first, path = number * list_size, 0
+            first, failing, path = number * list_size, np.uint64(0), 0
+            for i, plane in enumerate(found):
+                failing |= plane ^ -(syndrome[i] >> np.uint64(frame) & _ONE)
             while path < list_size and np.int64(failing) >> (first + path) & 1:
                 path += 1
-            lane_of_frame[frame] = first + path % list_size
-            done |= np.uint64(1 << frame)
-        gather = load(lane_of_frame, 0)
-        for i, plane in enumerate(paths):
-            chosen = to_plane(permute(_bits(to_mask(plane)), gather) == 1)
-            decoded[i] = decoded[i] & ~done | chosen & done
+            _copy_lane(paths, np.uint64(first + path % list_size), decoded, np.uint64(frame))

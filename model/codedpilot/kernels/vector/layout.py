@@ -1,11 +1,13 @@
 """Between frame-first arrays and the rows and planes of the kernels."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Bits
 from .jit import helper, kernel
-from .simd import LANES, Vector, interleave, load, new_rows, splat, store, to_mask, where
+from .simd import LANES, Vector, interleave_lanes, interleave_sixteens, load, new_rows, store
 
 Rows = NDArray
 Planes = NDArray[np.uint64]
@@ -33,31 +35,28 @@ def from_rows(rows: Rows) -> NDArray:
 
 
 @helper
-def _shuffle_eight(source: Rows, start: int, step: int) -> tuple[Vector, ...]:
-    """Three of the six rounds of interleaving that transpose a 64 × 64 tile."""
-    a0, a1 = interleave(load(source, start), load(source, start + 4 * step))
-    a2, a3 = interleave(load(source, start + step), load(source, start + 5 * step))
-    a4, a5 = interleave(load(source, start + 2 * step), load(source, start + 6 * step))
-    a6, a7 = interleave(load(source, start + 3 * step), load(source, start + 7 * step))
-    b0, b1 = interleave(a0, a4)
-    b2, b3 = interleave(a1, a5)
-    b4, b5 = interleave(a2, a6)
-    b6, b7 = interleave(a3, a7)
-    return interleave(b0, b4) + interleave(b1, b5) + interleave(b2, b6) + interleave(b3, b7)
+def _shuffle_four(interleave: Any, source: Rows, start: int, step: int) -> tuple[Vector, ...]:
+    """Two of the six rounds of interleaving that transpose a 64 × 64 tile."""
+    a0, a1 = interleave(load(source, start), load(source, start + 2 * step))
+    a2, a3 = interleave(load(source, start + step), load(source, start + 3 * step))
+    return interleave(a0, a2) + interleave(a1, a3)
 
 
 @helper
-def _transpose_tile(
-    source: Rows, start: int, step: int, target: Rows, first: int, stride: int, scratch: Rows
-) -> None:
-    for i in range(8):
-        rows = _shuffle_eight(source, start + i * step, 8 * step)
-        for j in range(8):
-            store(scratch, 8 * i + j, rows[j])
-    for i in range(8):
-        rows = _shuffle_eight(scratch, i, 8)
-        for j in range(8):
-            store(target, first + (8 * i + j) * stride, rows[j])
+def _transpose_tile(source: Rows, start: int, step: int, target: Rows, first: int, scratch: Rows) -> None:
+    for i in range(16):
+        rows = _shuffle_four(interleave_sixteens, source, start + i * step, 16 * step)
+        for j in range(4):
+            store(scratch, 16 * j + i, rows[j])
+    for group in range(0, LANES, 16):
+        for i in range(4):
+            rows = _shuffle_four(interleave_lanes, scratch, group + i, 4)
+            for j in range(4):
+                store(scratch, LANES + 4 * j + i, rows[j])
+        for i in range(4):
+            rows = _shuffle_four(interleave_lanes, scratch, LANES + 4 * i, 1)
+            for j in range(4):
+                store(target, first + group + 4 * i + j, rows[j])
 
 
 @kernel
@@ -69,22 +68,20 @@ def transpose_frames(frames: NDArray, rows: Rows) -> None:
             for row in range(frames.shape[1]):
                 rows[row, lane] = frames[lane, row]
         return
-    scratch = new_rows(LANES, rows.dtype)
+    scratch = new_rows(LANES + 16, rows.dtype)
     for tile in range(tiles):
-        _transpose_tile(frames, tile, tiles, rows, tile * LANES, 1, scratch)
+        _transpose_tile(frames, tile, tiles, rows, tile * LANES, scratch)
 
 
 @kernel
 def transpose_planes(planes: Planes, frames: Bits) -> None:
     """Write planes into up to 64 frames of bytes, whose length is padded to a multiple of 64."""
-    if len(frames) < LANES:
-        for lane in range(len(frames)):
-            for row in range(planes.size):
-                frames[lane, row] = planes[row] >> np.uint64(lane) & np.uint64(1)
-        return
-    tiles = frames.shape[1] // LANES
-    bits, scratch = new_rows(LANES, np.uint8), new_rows(LANES, np.uint8)
-    for tile in range(tiles):
-        for row in range(min(LANES, planes.size - tile * LANES)):
-            store(bits, row, where(to_mask(planes[tile * LANES + row]), splat(np.uint8(1)), 0))
-        _transpose_tile(bits, 0, 1, frames, tile, tiles, scratch)
+    tiles, octets = frames.shape[1] // LANES, planes.view(np.uint8)
+    eights = np.empty((8, tiles * LANES), np.uint8)  # byte j of each plane, for frames 8j and on
+    for i in range(planes.size):
+        for j in range(8):
+            eights[j, i] = octets[8 * i + j]
+    for frame in range(len(frames)):
+        for tile in range(tiles):
+            bits = load(eights, (frame >> 3) * tiles + tile) >> (frame & 7) & 1
+            store(frames, frame * tiles + tile, bits)

@@ -1,5 +1,6 @@
 """Moving lanes by an index vector, with the best instructions that the processor has."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from llvmlite import ir
@@ -15,23 +16,37 @@ def _call(builder: Any, name: str, table: Any, indices: Any) -> Any:
     return builder.call(function, [table, indices])
 
 
-def _by_sixteens(builder: Any, table: Any, indices: Any) -> Any:
-    """AVX2 looks up only 16 bytes, so look in each quarter of the table and keep the right one."""
+def _pick(builder: Any, a: Any, b: Any, lanes: Iterable[int]) -> Any:
+    return builder.shuffle_vector(a, b, constant_lanes([*lanes]))
 
-    def pick(a: Any, b: Any, lanes: list[int]) -> Any:
-        return builder.shuffle_vector(a, b, constant_lanes(lanes))
 
-    halves = []
-    for start in (0, 32):
-        half = pick(indices, indices, [*range(start, start + 32)])
-        result = None
-        for first in range(0, LANES, 16):
-            quarter = pick(table, table, [*range(first, first + 16)] * 2)
-            found = _call(builder, "llvm.x86.avx2.pshuf.b", quarter, half)
-            inside = builder.icmp_signed(">", half, ir.Constant(half.type, [first - 1] * 32))
-            result = found if result is None else builder.select(inside, found, result)
-        halves.append(result)
-    return pick(halves[0], halves[1], [*range(LANES)])
+def _in_sixteens(builder: Any, table: Any, indices: Any) -> Any:
+    """All that AVX2 has: a lane looks among the 16 around it, by the low bits of its index."""
+    halves = [
+        _call(builder, "llvm.x86.avx2.pshuf.b", *(_pick(builder, v, v, half) for v in (table, indices)))
+        for half in (range(32), range(32, LANES))
+    ]
+    return _pick(builder, halves[0], halves[1], range(LANES))
+
+
+def _by_avx2(builder: Any, table: Any, indices: Any) -> Any:
+    """One look does if no lane reaches further, as in a list of up to 16. Else it takes four."""
+    reach = builder.xor(indices, ir.Constant(indices.type, [*range(LANES)]))
+
+    def reaches(distance: int) -> Any:
+        return builder.icmp_signed(">", reach, ir.Constant(reach.type, [distance - 1] * LANES))
+
+    near, start = _in_sixteens(builder, table, indices), builder.block
+    beyond = builder.bitcast(reaches(16), ir.IntType(LANES))
+    with builder.if_then(builder.icmp_unsigned("!=", beyond, beyond.type(0)), likely=False):
+        far, end = near, builder.block
+        for distance in (16, 32, 48):
+            moved = _pick(builder, table, table, (lane ^ distance for lane in range(LANES)))
+            far = builder.select(reaches(distance), _in_sixteens(builder, moved, indices), far)
+    result = builder.phi(table.type)
+    result.add_incoming(near, start)
+    result.add_incoming(far, end)
+    return result
 
 
 def _through_memory(builder: Any, table: Any, indices: Any) -> Any:
@@ -57,7 +72,7 @@ def permute(_: Any, table: Any, indices: Any) -> Any:
         if table.dtype.bitwidth == 8 and "+avx512vbmi" in features:
             return _call(builder, "llvm.x86.avx512.permvar.qi.512", *values)
         if table.dtype.bitwidth == 8 and "+avx2" in features:
-            return _by_sixteens(builder, *values)
+            return _by_avx2(builder, *values)
         return _through_memory(builder, *values)
 
     return table(table, indices), generate

@@ -239,17 +239,33 @@ def to_mask(_: Any, plane: Any) -> Any:
     return _MASK(types.uint64), _bitcast
 
 
-@intrinsic
-def interleave(_: Any, a: Any, b: Any) -> Any:
-    """The lanes a0, b0, a1, b1, ... as two vectors."""
-    order = [lane + source for lane in range(LANES) for source in (0, LANES)]
+def _interleaver(unit: int, group: int) -> Any:
+    """Within each `group` of lanes: a unit of a, one of b, the next of a, ... as two vectors."""
+    orders = [
+        [
+            source + first + lane
+            for start in range(half * group // 2, LANES, group)
+            for first in range(start, start + group // 2, unit)
+            for source in (0, LANES)
+            for lane in range(unit)
+        ]
+        for half in (0, 1)
+    ]
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        halves = [constant_lanes(order[:LANES]), constant_lanes(order[LANES:])]
-        shuffled = [builder.shuffle_vector(*values, half) for half in halves]
-        return context.make_tuple(builder, signature.return_type, shuffled)
+    @intrinsic
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            pair = [builder.shuffle_vector(*values, constant_lanes(order)) for order in orders]
+            return context.make_tuple(builder, signature.return_type, pair)
 
-    return types.UniTuple(a, 2)(a, b), generate
+        return types.UniTuple(a, 2)(a, b), generate
+
+    return apply
+
+
+# Processors shuffle bytes quickly within 16 lanes, and beyond that only 16 at a time.
+interleave_lanes = _interleaver(1, 16)
+interleave_sixteens = _interleaver(16, LANES)
 
 
 @helper
