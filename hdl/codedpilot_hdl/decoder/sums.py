@@ -2,7 +2,7 @@
 
 import operator
 
-from amaranth import Cat, Const, Module, Value
+from amaranth import Cat, Const, Module, Mux, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -29,7 +29,8 @@ class PartialSums(wiring.Component):
     SC skips frozen leaves, so there a level may be (r, 0) instead: bit t of the leaf's offset is
     then 0. Such a level adds nothing, and no lower one reaches an i whose bit t is 1.
 
-    `step` executes in the next cycle; `codewords` and `left_bits` belong to the present one.
+    `step` executes in the next cycle, and its stored terms are summed now, by its `pointers`.
+    `codewords` and `left_bits` belong to the step that executes now.
     """
 
     step: View
@@ -50,17 +51,16 @@ class PartialSums(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, build, step = Module(), self._build, self.step
-        leaf_level = flop(m, step.level, enable=step.decide)
-        word, turn, rights = flop(m, step.word), flop(m, step.path), self._rights(m)
-        reached = self._reached(m, step.after_leaf, rights, 0)
-        terms = [[term & reached] for term in self._leaf_terms(m, leaf_level, word)]
+        leaf_level, rights = flop(m, step.level, enable=step.decide), self._rights(m)
+        terms: list[list[Value]] = [[] for _ in self.pointers]
 
         for level in range(build.levels - 1):  # nothing follows the root's g
-            width, row = min(1 << level, build.lanes), word[: log2(words_at(build, level))]
-            rows = Cat(row, turn), Cat(row, self.pointers[0][level][: len(turn)])
+            width, row = min(1 << level, build.lanes), step.word[: log2(words_at(build, level))]
+            written = flop(m, Cat(row, step.path))
+            read = Cat(row, self.pointers[0][level][: len(step.path)])
             writes = flop(m, step.compute & step.right & (step.level == level))
             stored = [
-                self._store(m, f"level_{level}_{path}", bits[:width], *rows, writes)
+                self._store(m, level, path, bits[:width], written, read, writes)
                 for path, bits in enumerate(self.left_bits)
             ]
             used = step.after_leaf & (leaf_level <= level) & (step.level > level) & rights[level]
@@ -72,8 +72,10 @@ class PartialSums(wiring.Component):
                 spread = Cat(bits, [0] * width).replicate(build.lanes // width)
                 own.append(spread[: build.lanes] & reached)
 
-        for left_bits, own in zip(self.left_bits, terms, strict=True):
-            m.d.comb += left_bits.eq(fold(operator.xor, own))
+        reached = flop(m, self._reached(m, step.after_leaf, rights, 0))
+        newest = self._leaf_terms(m, leaf_level, flop(m, step.word))
+        for left_bits, own, leaf in zip(self.left_bits, terms, newest, strict=True):
+            m.d.comb += left_bits.eq(flop(m, fold(operator.xor, own)) ^ leaf & reached)
         return m
 
     def _rights(self, m: Module) -> Value:
@@ -85,21 +87,26 @@ class PartialSums(wiring.Component):
         return flop(m, step.offset | inside, enable=step.decide)
 
     def _reached(self, m: Module, used: Value, rights: Value, lowest: int) -> Value:
-        """The lanes that a term reaches in the next cycle, through the levels from `lowest` up."""
+        """The lanes that a term reaches, through the levels from `lowest` up."""
         places = (
             Cat(Const(lane, log2(self._build.lanes)), self.step.word)
             for lane in range(self._build.lanes)
         )
-        return flop(m, Cat(used & ~(place[lowest:] & ~rights[lowest:]).any() for place in places))
+        return wire(m, Cat(used & ~(place[lowest:] & ~rights[lowest:]).any() for place in places))
 
     def _store(
-        self, m: Module, name: str, bits: Value, written: Value, read: Value, enable: Value
+        self, m: Module, level: int, path: int, bits: Value, written: Value, read: Value, enable: Value
     ) -> Value:
-        if not len(read):
-            return flop(m, bits, enable=enable)
-        ram = Ram(m, name, len(bits), 1 << len(read))
-        ram.write(written, bits, enable)
-        return ram.read_now(read)
+        """Only a g that gives a leaf can be followed at once by one that needs its bits."""
+        if len(read):
+            ram = Ram(m, f"level_{level}_{path}", len(bits), 1 << len(read))
+            ram.write(written, bits, enable)
+            stored = ram.read_now(read)
+        else:
+            stored = flop(m, bits, enable=enable)
+        if 1 << level > self._build.node_size or self._build.serial:
+            return stored
+        return Mux(enable & (written == read), bits, stored)
 
     def _leaf_terms(self, m: Module, leaf_level: Value, word: Value) -> list[Value]:
         """Each path's newest codeword, repeated all along the sibling."""

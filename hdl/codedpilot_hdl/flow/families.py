@@ -33,6 +33,8 @@ class Family:
     bitstream: str
     #: Our name of each resource, and the cell that nextpnr or Yosys counts for it.
     cells: dict[str, str]
+    #: nextpnr's options that differ from its defaults.
+    effort: tuple[str, ...] = ()
 
 
 def _place_ecp5(platform: Any) -> list[str]:
@@ -100,6 +102,8 @@ ECP5 = Family(
         "ram_blocks": "DP16KD",
         "multipliers": "MULT18X18D",
     },
+    # The default placer scatters block RAM far from its logic, which costs a sixth of the clock.
+    effort=("--placer", "static"),
 )
 
 ICE40 = Family(

@@ -82,7 +82,7 @@ def synthesize(
         announce("placing and routing")
         options = ["--json", "top.json", "--report", "timing.json", "--log", "timing.log", "-q"]
         options += ["--freq", str(source.mhz), "--seed", str(seed), "--timing-allow-fail"]
-        run_tool([*family.place(platform), *options], work)
+        run_tool([*family.place(platform), *family.effort, *options], work)
         fmax_mhz, resources = _measure(family, work)
 
         met = fmax_mhz >= source.mhz

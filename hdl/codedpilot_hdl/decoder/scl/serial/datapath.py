@@ -66,7 +66,7 @@ class SerialDatapath(wiring.Component):
         frozen = flop(m, fetching.kind == Kind.RATE0, enable=fetching.decide)
         m.d.comb += [
             sums.step.eq(addressing),
-            sums.pointers[0].eq(flop(m, pointers)),
+            sums.pointers[0].eq(pointers),
             sums.codewords[0].eq(Mux(frozen, 0, follow(self.codewords, fetching.path))),
             self.root.row.eq(addressing.word),
             self.root.release.eq(issued.end),
