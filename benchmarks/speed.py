@@ -2,7 +2,7 @@
 
 Give the path of an AFF3CT executable to run its decoders in turn with ours.
 
-Both SC decoders take 64 frames at a time. The list decoders do not do the same work: ours fills a
+Both SC decoders take a frame in each lane. The list decoders do not do the same work: ours fills a
 vector with 8 frames of 8 paths, and AFF3CT's takes one frame at a time. So their ratio is one of
 throughput. For latency, ours is also timed with one frame in each call.
 """
@@ -32,7 +32,7 @@ from codedpilot.polar.search import Search
 LINK = Path(__file__).parents[1] / "examples" / "link.toml"
 ROUNDS = 5
 PEER_OPTIONS = {
-    1: ["-p 8 -F 64 --dec-type SC --dec-simd INTER -K 512 -n 400000"],
+    1: [f"-p 8 -F {frames} --dec-type SC --dec-simd INTER -K 512 -n 200000" for frames in (32, 64)],
     8: [
         f"-p {bits} --dec-type SCL --dec-simd INTRA -L 8 -n 3000 "
         "-K 501 --crc-poly 0x621 --crc-size 11"
@@ -71,7 +71,7 @@ def peer_decoder(program: str, options: str) -> tuple[float, float]:
         text = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     line = next(line for line in text.splitlines() if "decode_siho" in line)
     mean_us, best_us, _ = map(float, re.findall(r"[\d.]+", re.sub(r"\x1b\[\d+m", "", line))[-3:])
-    frames = 64 if "INTER" in options else 1
+    frames = int(given[1]) if (given := re.search(r"-F (\d+)", options)) else 1
     return frames * 1e6 / mean_us, frames * 1e6 / best_us
 
 
@@ -80,15 +80,15 @@ def decoders(program: str | None) -> None:
         ours, peers = [], []
         for _ in range(ROUNDS):
             ours.append(our_decoder(list_size))
-            if program:  # its fastest precision
-                peers.append(max(peer_decoder(program, options) for options in variants))
+            if program:  # its fastest options, for either figure
+                rates = [peer_decoder(program, options) for options in variants]
+                peers.append([max(column) for column in zip(*rates, strict=True)])
         own = statistics.median(ours)
         at_once = LANES // list_size
         print(f"(1024, 512), list size {list_size}: {own:,.0f} frames/s, {at_once} at a time")
         if program:
             mean, best = map(statistics.median, zip(*peers, strict=True))
-            at_once = LANES if list_size == 1 else 1
-            print(f"  AFF3CT: {mean:,.0f} frames/s, {at_once} at a time, ratio {own / mean:.2f}")
+            print(f"  AFF3CT: {mean:,.0f} frames/s, ratio {own / mean:.2f}")
             print(f"  AFF3CT's fastest single call: {best:,.0f} frames/s, ratio {own / best:.2f}")
         if list_size > 1:
             alone = statistics.median(our_decoder(list_size, 1) for _ in range(ROUNDS))

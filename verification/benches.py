@@ -35,7 +35,7 @@ SMALL_LINKS = {
     "max_coded_bits": 256,
     "max_length": 128,
 }
-_HEADLINE = {"refined": 1, "list_size": 8, "adaptive": 1, "lanes": 2}
+_HEADLINE = {"refined": 1, "list_size": 8, "adaptive": 1, "lanes": 2, "retries": 2, "refiners": 2}
 _NARROW = Arithmetic(llr_bits=4, decoder_bits=5, metric_bits=5, repetition_size=32, rate1_size=4)
 _NR_LIST = {"list_size": 2, "lanes": 2, "max_length": 256, "codes": 4, "arithmetic": _NARROW}
 _NR_SC = {"max_length": 64, "lanes": 2, "list_size": 1, "codes": 2}

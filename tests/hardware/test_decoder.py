@@ -32,9 +32,12 @@ UNEVEN = Arithmetic(
     metric_bits=4,
     rate1_splits=3,
 )
+LONG_NODES = Arithmetic(llr_bits=4, decoder_bits=5, rate1_size=32, parity_size=4)
+SHORT_NODES = replace(UNEVEN, rate1_size=4, parity_size=4, parity_splits=3)
 BUILDS = {
     "default": {},
     "128 lanes": {"lanes": 128, "llrs_per_beat": 32, "node_levels_per_cycle": 4},
+    "speculation": {"arithmetic": LONG_NODES, "lanes": 16, "max_length": 256, "speculation": 3},
     "bit by bit": {"arithmetic": BIT_BY_BIT, "lanes": 2, "max_length": 64, "llrs_per_beat": 1},
     "uneven nodes": {
         "arithmetic": UNEVEN,
@@ -45,7 +48,23 @@ BUILDS = {
     "list 2, bit by bit": {"arithmetic": BIT_BY_BIT, "list_size": 2, "lanes": 32, "max_length": 64},
     "list 4, narrow metrics": {"arithmetic": UNEVEN, "list_size": 4, "lanes": 4, "max_length": 256},
     "list 8": {"list_size": 8, "lanes": 8},
-    "adaptive": {"list_size": 2, "adaptive": True, "lanes": 8, "max_length": 256},
+    "adaptive pool": {
+        "list_size": 2,
+        "adaptive": True,
+        "lanes": 4,
+        "sc_lanes": 8,
+        "engines": 3,
+        "max_length": 256,
+    },
+    "serial": {"list_size": 8, "serial": True, "lanes": 16},
+    "serial pool, short nodes": {
+        "arithmetic": SHORT_NODES,
+        "list_size": 8,
+        "serial": True,
+        "engines": 2,
+        "lanes": 8,
+        "max_length": 64,
+    },
 }
 
 
@@ -63,9 +82,7 @@ def test_golden_vectors(directory):
     assert outcome.mismatches == [] and outcome.frames > 2 * vectors.frames
 
 
-@pytest.mark.parametrize(
-    ("name", "cycles"), [("default", 359), ("128 lanes", 246), ("list 8", 1330)]
-)
+@pytest.mark.parametrize(("name", "cycles"), [("default", 359), ("list 8", 1330), ("serial", 4915)])
 def test_cycles_per_frame_are_as_documented(name, cycles):
     core = Decoder(DecoderBuild(**BUILDS[name]))
     rng, frozen = np.random.default_rng(0), nr.frozen_set(1024, 512)
@@ -127,6 +144,9 @@ def test_a_lane_equals_its_specification_for_all_inputs():
         (lambda: DecoderBuild(lanes=24), "lanes must be a power of two"),
         (lambda: DecoderBuild(list_size=16), "list_size"),
         (lambda: DecoderBuild(adaptive=True), "needs a list_size"),
+        (lambda: DecoderBuild(engines=9), "engines"),
+        (lambda: DecoderBuild(list_size=4, serial=True), "needs list_size = 8"),
+        (lambda: DecoderBuild(list_size=8, serial=True, lanes=8), "at least 16 lanes"),
         (lambda: DecoderBuild(arithmetic=Arithmetic(parity_size=64)), "parity_size = 64"),
         (lambda: make_core("decoder", lane=8), "did you mean 'lanes'"),
         (lambda: make_core("decoder", max_length=64).writes(0, np.zeros(128)), "max_length = 64"),

@@ -36,8 +36,9 @@ WIDE = Arithmetic(
 CORES = {
     "receiver": lambda: make_core("receiver"),
     "small transmitter": lambda: make_core(
-        "transmitter", example(arithmetic=WIDE), **SMALL, max_bits_per_symbol=4
+        "transmitter", example(arithmetic=WIDE), **SMALL, max_bits_per_symbol=4, engines=3
     ),
+    "pooled": lambda: make_core("receiver", **SMALL, lanes=8, engines=2, llrs_per_cycle=4),
     # A refined build has every stage of the plain one, and is sent "paper" links too.
     "narrow": lambda: make_core(
         "receiver", example(arithmetic=NARROW), **SMALL, lanes=2, max_bits_per_symbol=6, refined=1

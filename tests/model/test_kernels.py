@@ -63,10 +63,11 @@ def test_decoder(arithmetic, list_size, seed):
     frozen = random_frozen(rng, 1024 if list_size == 1 else 128)
     search = Search(list_size, CRCS["crc6"] if seed % 3 else None, adaptive=seed % 2 == 1)
     limit = rng.integers(1, 1 << (arithmetic.llr_bits if arithmetic else 8) - 1)
-    llr = rng.integers(-limit, limit + 1, (70, frozen.size)) * (1 if arithmetic else 0.37)
+    frames = rng.choice([1, 65, 70])
+    llr = rng.integers(-limit, limit + 1, (frames, frozen.size)) * (1 if arithmetic else 0.37)
     chosen, prefix = (
         rules(arithmetic) if arithmetic else Rules(),
-        rng.integers(0, 2, (70, 5), np.uint8),
+        rng.integers(0, 2, (frames, 5), np.uint8),
     )
     found = Decoder(frozen, chosen, search).decode(llr, prefix)
     assert np.array_equal(found, search.decode(llr, frozen, chosen, prefix))
@@ -80,8 +81,9 @@ from codedpilot.kernels.vector.simd import load, store
 def apply(table, order, out):
     store(out, 0, permute(load(table, 0), load(order, 0)))
 table, order, out = np.random.default_rng(0).integers(0, 64, (3, 64), np.uint8)
-apply(table, order, out)
-assert (out == table[order]).all()
+for reach in (8, 16, 32, 64):
+    apply(table, near := np.arange(64, dtype=np.uint8) ^ order % reach, out)
+    assert (out == table[near]).all()
 """
 
 

@@ -36,7 +36,7 @@ BUILD_WORDS = (
     "max_bits_per_symbol", "refined",
     "in_band",
     "filter_lanes", "search_lanes", "converter_bits", "converter_clock",
-    "engines", "sc_lanes", "llrs_per_cycle", "refiners", "retries", "serial",
+    "engines", "sc_lanes", "llrs_per_cycle", "refiners", "retries", "serial", "speculation",
 )  # fmt: skip
 BUILD = Register(
     "BUILD",

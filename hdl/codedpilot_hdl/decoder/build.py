@@ -46,6 +46,8 @@ class DecoderBuild(Build):
     sc_lanes: int = 0
     #: The 8 paths of a list take the lanes in turn. That is slower, but does more for its area.
     serial: bool = False
+    #: SC decides so many repetition nodes in a row together with the 4 bits after them.
+    speculation: int = 0
     #: It has parity-check bits and the distributed CRC, as the NR decoder's has.
     nr: ClassVar[bool] = False
 
@@ -60,6 +62,7 @@ class DecoderBuild(Build):
         check_power_of_two("codes", self.codes, 2, 256)
         check_integer("node_levels_per_cycle", self.node_levels_per_cycle, 1, 5)
         check_integer("engines", self.engines, 1, MAX_ENGINES)
+        check_integer("speculation", self.speculation, 0, 3)
         if self.sc_lanes:
             check_power_of_two("sc_lanes", self.sc_lanes, 2, self.max_length // 2)
         for name, size in self.arithmetic.node_limits._asdict().items():
@@ -121,9 +124,15 @@ class DecoderBuild(Build):
         return log2(max(self.node_size, self.beat))
 
     @property
-    def check_fields(self) -> dict[str, int]:
-        """For NR alone: whether a leaf is a parity-check bit, and its index modulo 5."""
-        return {"check": int(self.nr), "residue": 3 * self.nr}
+    def led_levels(self) -> range:
+        """Those of the leaves that begin with repetition nodes: see `Speculator`."""
+        longest = min(self.node_size, 2 * self.arithmetic.repetition_size, 4 << self.speculation)
+        return range(3, log2(longest) + 1 if self.list_size == 1 else 0)
+
+    @property
+    def leaf_marks(self) -> dict[str, int]:
+        """Whether a leaf is led. For NR, whether it is a parity-check bit, and its index mod 5."""
+        return {"led": int(bool(self.led_levels)), "check": int(self.nr), "residue": 3 * self.nr}
 
     @property
     def max_leaves(self) -> int:

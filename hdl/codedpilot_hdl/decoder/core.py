@@ -1,6 +1,7 @@
 """The decoder core."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from amaranth import Module
@@ -36,8 +37,14 @@ _PRESETS = {
     "ice40-up5k": Preset(21, _SMALL),
     "gw1nr-9": Preset(None, _SMALL),
 }
-_FAST_SC = Preset(80, {"engines": 4, "lanes": 16})
-_FAST_LIST = Preset(72, {"engines": 4, "lanes": 32, "serial": 1})
+#: By list size. Narrow engines do the most for their area, and four of SC keep the input busy.
+_FAST = {
+    1: Preset(80, {"engines": 4, "lanes": 16}),
+    2: Preset(60, {"engines": 4, "lanes": 16}),
+    4: Preset(50, {"engines": 2, "lanes": 16}),
+    8: Preset(60, {"engines": 6, "lanes": 16, "serial": 1}),
+}
+_FAST_ADAPTIVE = Preset(42, {"engines": 2, "sc_lanes": 32})
 #: The stages that are this core on the frames of one of a link's codes, by that code's slot.
 _STAGES = (coherent.DATA_DECODER, blind.PILOT_DECODER)
 
@@ -74,9 +81,12 @@ class Decoder(Core[DecoderBuild]):
         return list_parameters(settings, chosen, lanes=8)
 
     def fast(self) -> Preset:
-        if self.list_size == 8 and not self.build.adaptive:
-            return _FAST_LIST
-        return super().fast() if self.list_size > 1 else _FAST_SC
+        if self.build.adaptive:
+            return _FAST_ADAPTIVE
+        preset = _FAST[self.list_size]
+        if self.list_size == 8 and self.build.node_size > 16:  # the RAM of six would not fit
+            return replace(preset, parameters={**preset.parameters, "engines": 4, "lanes": 32})
+        return preset
 
     @property
     def slots(self) -> int:

@@ -1,6 +1,6 @@
 """Deciding a whole leaf at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -17,24 +17,60 @@ T = TypeVar("T", Value, View)
 
 
 def tree_heads(
-    m: Module, row: list[T], combine: Callable[[T, T], T], levels_per_cycle: int
+    m: Module,
+    row: list[T],
+    combine: Callable[[T, T], T],
+    levels_per_cycle: int,
+    head_start: int = 0,
 ) -> list[T]:
-    """Reduce `row` in pairs. Entry s of the result covers its first 2^s items."""
+    """Reduce `row` in pairs. Entry s of the result covers its first 2^s items.
+
+    The logic before it has taken the time of `head_start` levels.
+    """
     heads = [row[0]]
     for level in range(log2(len(row))):
-        if level and level % levels_per_cycle == 0:
+        if level and (level + head_start) % levels_per_cycle == 0:
             row = [flop(m, item) for item in row]
         row = [combine(a, b) for a, b in zip(row[0::2], row[1::2], strict=True)]
         heads.append(row[0])
     return heads
 
 
-def to_signed(llr: View) -> Value:
+def hard_bits(llrs: Iterable[View]) -> Value:
+    return Cat(llr.negative & llr.magnitude.any() for llr in llrs)
+
+
+def tiled(codeword: Value, size: int) -> Value:
+    return codeword.replicate(size // len(codeword))
+
+
+def sum_signs(
+    m: Module, llrs: list[View], levels_per_cycle: int, head_start: int = 0
+) -> list[Value]:
+    """Whether the exact sum of the first 2, 4, 8, ... LLRs is negative.
+
+    Ones' complement is one short for each negative LLR. Each adder takes one of those as its carry,
+    which leaves only that of the first LLR for the comparison at the end.
+    """
+
+    def add(a: View, b: View) -> View:
+        total = Cat(1, a.sum).as_signed() + Cat(b.owed, b.sum).as_signed()
+        return pair(total[1:].as_signed(), a.owed)
+
+    def pair(total: Value, owed: Value) -> View:
+        return wire(m, Cat(total, owed), data.StructLayout({"sum": total.shape(), "owed": 1}))
+
+    row = [pair(_ones_complement(llr), llr.negative) for llr in llrs]
+    heads = tree_heads(m, row, add, levels_per_cycle, head_start)[1:]
+    return [head.sum[-1] & ~(head.owed & head.sum.all()) for head in heads]
+
+
+def _ones_complement(llr: View) -> Value:
     return Cat(llr.magnitude ^ llr.negative.replicate(len(llr.magnitude)), llr.negative).as_signed()
 
 
 class NodeDecider(wiring.Component):
-    """The codeword of a rate-1, repetition or parity node, in the low 2^level bits.
+    """The codeword of a rate-1, repetition or parity node, repeated to fill `node_size` bits.
 
     `llr` must hold still for `wait_cycles`, in the last of which the codeword is ready. `kind`
     and `level` come a cycle ahead of that one.
@@ -54,42 +90,31 @@ class NodeDecider(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        limits = self._build.arithmetic.node_limits
-        hard = wire(m, Cat(llr.negative & llr.magnitude.any() for llr in self.llr))
+        build, llrs = self._build, list(self.llr)
+        limits, hard = build.arithmetic.node_limits, wire(m, hard_bits(llrs))
 
-        def chosen(kind: Kind, level: int) -> Value:
-            return flop(m, (self.kind == kind) & (self.level == level))
+        def chosen(level: int, *kinds: Kind) -> Value:
+            return flop(m, self.kind.matches(*kinds) & (self.level == level))
 
+        signs = sum_signs(m, llrs[: limits.repetition], build.node_levels_per_cycle)
         repeated = select(
-            (chosen(Kind.REPETITION, level), negative)
-            for level, negative in enumerate(self._sum_signs(m, limits.repetition), start=1)
+            (chosen(level, Kind.REPETITION), negative)
+            for level, negative in enumerate(signs, start=1)
         )
         flips = select(
-            (chosen(Kind.PARITY, level), hard[: 1 << level].xor() << weakest.index[:level])
+            (
+                chosen(level, Kind.PARITY),
+                tiled(hard[: 1 << level].xor() << weakest.index[:level], len(hard)),
+            )
             for level, weakest in enumerate(self._weakest(m, limits.parity))
             if level >= 2
         )
-        own = Mux(flop(m, self.kind == Kind.REPETITION), 0, hard)
+        own = select(  # smaller rate-1 nodes are taken straight off the lanes
+            (chosen(level, Kind.RATE1, Kind.PARITY), tiled(hard[: 1 << level], len(hard)))
+            for level in range(2, log2(len(hard)) + 1)
+        )
         m.d.comb += self.codeword.eq(own ^ flips | wire(m, repeated).replicate(len(hard)))
         return m
-
-    def _sum_signs(self, m: Module, size: int) -> list[Value]:
-        """Whether the exact sum of the first 2, 4, 8, ... LLRs is negative."""
-        llrs = list(self.llr)[:size]
-        # Ones' complement is one short for each negative LLR. Each adder takes one of those as its
-        # carry, which leaves only that of the first LLR for the comparison at the end.
-        carries = [llr.negative for llr in llrs]
-
-        def add(a: View, b: View) -> View:
-            total = Cat(1, a.sum).as_signed() + Cat(b.owed, b.sum).as_signed()
-            return pair(total[1:].as_signed(), a.owed)
-
-        def pair(total: Value, owed: Value) -> View:
-            return wire(m, Cat(total, owed), data.StructLayout({"sum": total.shape(), "owed": 1}))
-
-        row = [pair(to_signed(llr), carry) for llr, carry in zip(llrs, carries, strict=True)]
-        heads = tree_heads(m, row, add, self._build.node_levels_per_cycle)[1:]
-        return [head.sum[-1] & ~(head.owed & head.sum.all()) for head in heads]
 
     def _weakest(self, m: Module, size: int) -> list[View]:
         """The least magnitude of the first 1, 2, 4, ... LLRs, and the first index that has it."""

@@ -1,5 +1,7 @@
 """The output side: from leaves' codewords to bytes of information bits."""
 
+from itertools import product
+
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
@@ -11,15 +13,16 @@ from ..parts.bits import BitPacker
 from ..parts.logic import log2, lookup, polar_transform, wire
 from ..parts.streams import beats, frames
 from ..parts.types import Stream
+from .build import DecoderBuild
+from .speculation import led_information
 
 BYTE_STREAM = frames(8, Refusal)
 
 
-def decision_layout(node_size: int) -> data.StructLayout:
+def decision_layout(build: DecoderBuild) -> data.StructLayout:
     """A decided leaf, or with `end` set the close of a frame."""
-    return data.StructLayout(
-        {"codeword": node_size, "kind": 2, "level": 3, "end": 1, "refusal": Refusal}
-    )
+    leaf = {"codeword": build.node_size, "kind": 2, "level": 3, "led": build.leaf_marks["led"]}
+    return data.StructLayout({**leaf, "end": 1, "refusal": Refusal})
 
 
 class Packer(wiring.Component):
@@ -28,9 +31,9 @@ class Packer(wiring.Component):
     i: Stream
     o: Stream
 
-    def __init__(self, node_size: int) -> None:
-        self._size = node_size
-        super().__init__({"i": In(beats(decision_layout(node_size))), "o": Out(BYTE_STREAM)})
+    def __init__(self, build: DecoderBuild) -> None:
+        self._size, self._led_levels = build.node_size, build.led_levels
+        super().__init__({"i": In(beats(decision_layout(build))), "o": Out(BYTE_STREAM)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -59,6 +62,10 @@ class Packer(wiring.Component):
             m.d.sync += Cat(valid, end, refusal).eq(Cat(self.i.valid, leaf.end, leaf.refusal))
             with m.If(leaf.end):
                 m.d.sync += [bits.eq(0), count.eq(0)]
+            for kind, level in product((Kind.RATE1, Kind.PARITY), self._led_levels):
+                with m.Elif(leaf.led & (leaf.kind == kind) & (leaf.level == level)):
+                    own = Cat(u[index] for index in led_information(kind, level))
+                    m.d.sync += [bits.eq(own), count.eq(len(own))]
             with m.Elif(leaf.kind == Kind.REPETITION):
                 m.d.sync += [bits.eq(codeword[0]), count.eq(1)]
             with m.Elif(leaf.kind == Kind.PARITY):

@@ -14,9 +14,10 @@ from ..parts.streams import Queue, beats
 from ..parts.types import ReadPort, Stream, View
 from .build import MASK_BITS, DecoderBuild
 from .loader import job_stream
+from .speculation import led_information
 from .table import CHECKS, CODE_CHECKS, frozen_port
 
-_SHAPE = data.StructLayout({"kind": 2, "level": 3})
+_SHAPE = data.StructLayout({"kind": 2, "level": 3, "led": 1})
 
 
 def leaf_layout(build: DecoderBuild) -> data.StructLayout:
@@ -29,9 +30,23 @@ def leaf_layout(build: DecoderBuild) -> data.StructLayout:
             "first": 1,  # of its frame
             "top": 4,  # the level at which its path leaves that of the leaf before it
             "from_root": 1,  # ... which is just below the root
-            **build.check_fields,
+            **build.leaf_marks,
         }
     )
+
+
+def _shape(kind: Kind, level: int, led: int = 0) -> int:
+    return _SHAPE.const({"kind": kind, "level": level, "led": led}).as_bits()
+
+
+def _led_patterns(build: DecoderBuild, level: int) -> dict[Kind, int]:
+    """The frozen bits of a led leaf, by the kind of its last four."""
+    limits = build.arithmetic.node_limits
+    return {
+        kind: (1 << (1 << level)) - 1 - sum(1 << index for index in led_information(kind, level))
+        for kind, size in ((Kind.RATE1, limits.rate1), (Kind.PARITY, limits.parity))
+        if size >= 4 and level in build.led_levels
+    }
 
 
 class Scanner(wiring.Component):
@@ -144,9 +159,14 @@ class Scanner(wiring.Component):
                 for kind, (allowed, pattern) in patterns.items()
                 if allowed
             }
-            found[offset] += [(match, kind | level << 2) for kind, match in matches.items()]
+            shapes = [(match, _shape(kind, level)) for kind, match in matches.items()]
+            shapes += [
+                (wire(m, inside & (bits == pattern)), _shape(kind, level, led=1))
+                for kind, pattern in _led_patterns(self._build, level).items()
+            ]
+            found[offset] += shapes
             if level:
-                onward = wire(m, reached & ~Cat(matches.values()).any())
+                onward = wire(m, reached & ~Cat(match for match, _ in shapes).any())
                 visit(offset, level - 1, onward)
                 visit(offset + size // 2, level - 1, onward)
 
@@ -181,6 +201,7 @@ class Scanner(wiring.Component):
                 first.eq(tag.end),
                 leaf.end.eq(tag.end),
                 leaf.kind.eq(Mux(check, Kind.REPETITION, shape.kind)),  # of one bit
+                leaf.led.eq(shape.led),
                 leaf.check.eq(check),
                 leaf.residue.eq(residue),
                 leaf.level.eq(shape.level),

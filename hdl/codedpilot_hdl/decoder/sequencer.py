@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from amaranth import Module, Signal, Value
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -35,7 +35,7 @@ def step_layout(build: DecoderBuild) -> data.StructLayout:
             "offset": build.levels,
             "kind": 2,
             "refusal": Refusal,
-            **build.check_fields,
+            **build.leaf_marks,
         }
     )
 
@@ -109,7 +109,7 @@ class Sequencer(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         build, leaf, step = self._build, self.i.payload, self.step
-        leaf_waits = by_leaf(build, leaf, wait_cycles)
+        leaf_waits = Mux(leaf.led, (leaf.level - 1)[:3], by_leaf(build, leaf, wait_cycles))
         leaf_level, waits, words_left = (
             Signal(3),
             Signal.like(leaf_waits),
@@ -147,7 +147,7 @@ class Sequencer(wiring.Component):
                 step.after_leaf.eq(~leaf.first),
                 step.offset.eq(leaf.offset),
                 step.kind.eq(leaf.kind),
-                *(step[name].eq(leaf[name]) for name in build.check_fields),
+                *(step[name].eq(leaf[name]) for name in build.leaf_marks),
                 leaf_level.eq(leaf.level),
                 waits.eq(leaf_waits),
             ]

@@ -95,13 +95,20 @@ class PartialSums(wiring.Component):
         return wire(m, Cat(used & ~(place[lowest:] & ~rights[lowest:]).any() for place in places))
 
     def _store(
-        self, m: Module, level: int, path: int, bits: Value, written: Value, read: Value, enable: Value
+        self,
+        m: Module,
+        level: int,
+        path: int,
+        bits: Value,
+        written: Value,
+        read: Value,
+        enable: Value,
     ) -> Value:
         """Only a g that gives a leaf can be followed at once by one that needs its bits."""
         if len(read):
             ram = Ram(m, f"level_{level}_{path}", len(bits), 1 << len(read))
             ram.write(written, bits, enable)
-            stored = ram.read_now(read)
+            stored: Value = ram.read_now(read)
         else:
             stored = flop(m, bits, enable=enable)
         if 1 << level > self._build.node_size or self._build.serial:
@@ -109,15 +116,17 @@ class PartialSums(wiring.Component):
         return Mux(enable & (written == read), bits, stored)
 
     def _leaf_terms(self, m: Module, leaf_level: Value, word: Value) -> list[Value]:
-        """Each path's newest codeword, repeated all along the sibling."""
+        """Each path's newest codeword, repeated all along the sibling. SC's comes repeated."""
         lanes, sizes = self._build.lanes, range(log2(self._build.node_size) + 1)
-        active = [flop(m, leaf_level == level) for level in sizes]
 
         def part(codeword: Value, level: int) -> Value:
             if 1 << level <= lanes:
                 return codeword[: 1 << level].replicate(lanes >> level)
             return codeword.word_select(word[: level - log2(lanes)], lanes)
 
+        if self._build.list_size == 1:
+            return [part(self.codewords[0], sizes[-1])]
+        active = [flop(m, leaf_level == level) for level in sizes]
         return [
             select((active[level], part(bits, level)) for level in sizes) for bits in self.codewords
         ]

@@ -27,7 +27,10 @@ from .build import ReceiverBuild
 from .packet_receiver import PacketReceiver, receiver_writes
 
 _PRESETS = {"ecp5-85f": Preset(60, list_clock_mhz=35)}
-_FAST_SC = Preset(75, {"engines": 2, "lanes": 32, "llrs_per_cycle": 4})
+_WIDE = {"engines": 2, "lanes": 32, "llrs_per_cycle": 4}
+_FAST_SC = Preset(75, _WIDE)
+_FAST_REFINED = Preset(60, {**_WIDE, "refiners": 4})
+_FAST_LIST = Preset(42, {"lanes": 8})
 _FAST_ADAPTIVE = Preset(42, {"sc_lanes": 32, "llrs_per_cycle": 4, "refiners": 4})
 
 
@@ -71,7 +74,9 @@ class ReceiverCore(PacketCore[ReceiverBuild]):
     def fast(self) -> Preset:
         if self.build.adaptive:
             return _FAST_ADAPTIVE
-        return super().fast() if self.list_size > 1 else _FAST_SC
+        if self.list_size > 1:
+            return _FAST_LIST
+        return _FAST_REFINED if self.build.refined else _FAST_SC
 
     @property
     def list_size(self) -> int:

@@ -27,7 +27,8 @@ _PRESETS = {
     "ice40-up5k": Preset(21, _SMALL),
     "gw1nr-9": Preset(None, _SMALL),
 }
-_FAST = Preset(90, {"engines": 5})
+#: Enough for a 16-QAM symbol in every cycle, at the fast receiver's clock.
+_FAST = Preset(75, {"engines": 7})
 
 
 class TransmitterCore(PacketCore[TransmitterBuild]):

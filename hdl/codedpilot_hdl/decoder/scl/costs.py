@@ -12,6 +12,7 @@ from codedpilot.polar.tree import Kind
 from ...parts.logic import bits_of, flop, fold, log2, wire
 from ...parts.types import View
 from ..build import DecoderBuild, llr_word
+from ..nodes import hard_bits
 
 
 def ranks(build: DecoderBuild) -> int:
@@ -28,10 +29,6 @@ def weak_bit(build: DecoderBuild) -> data.StructLayout:
 def inside_leaf(build: DecoderBuild, level: Value) -> Value:
     """A bit for each of the node logic's LLRs: whether a leaf at `level` has it."""
     return Cat(level >= i.bit_length() for i in range(build.node_size))
-
-
-def hard_bits(llrs: View, inside: Value) -> Value:
-    return Cat(llr.negative & llr.magnitude.any() for llr in llrs) & inside
 
 
 def contradicted(llrs: View, inside: Value, negative: int) -> list[Value]:
@@ -103,7 +100,7 @@ class LeafCosts(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.d.comb += [self.hard.eq(hard_bits(self.llr, self.inside)), self.odd.eq(self.hard.xor())]
+        m.d.comb += [self.hard.eq(hard_bits(self.llr) & self.inside), self.odd.eq(self.hard.xor())]
         for cost, against in ((self.zeros, 1), (self.ones, 0)):
             terms = contradicted(self.llr, self.inside, against)
             summed = terms[: self._build.arithmetic.repetition_size]

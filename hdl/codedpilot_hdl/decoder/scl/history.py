@@ -74,8 +74,8 @@ class History(wiring.Component):
         m.d.comb += entries.addr.eq(address)
         lineage = self._trace(m, entries.data, tracing, index[:-1])
 
-        m.submodules.queue = queue = Queue(decision_layout(build.node_size), depth=16, slack=4)
-        m.submodules.packer = packer = Packer(build.node_size)
+        m.submodules.queue = queue = Queue(decision_layout(build), depth=16, slack=4)
+        m.submodules.packer = packer = Packer(build)
         feed(m, queue.o, packer.i)
         path = flop(
             m, select((place == tried, i) for i, place in enumerate(places)), log2(build.list_size)

@@ -43,7 +43,9 @@ def _shuffle_four(interleave: Any, source: Rows, start: int, step: int) -> tuple
 
 
 @helper
-def _transpose_tile(source: Rows, start: int, step: int, target: Rows, first: int, scratch: Rows) -> None:
+def _transpose_tile(
+    source: Rows, start: int, step: int, target: Rows, first: int, scratch: Rows
+) -> None:
     for i in range(16):
         rows = _shuffle_four(interleave_sixteens, source, start + i * step, 16 * step)
         for j in range(4):

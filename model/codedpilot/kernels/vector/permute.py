@@ -23,7 +23,11 @@ def _pick(builder: Any, a: Any, b: Any, lanes: Iterable[int]) -> Any:
 def _in_sixteens(builder: Any, table: Any, indices: Any) -> Any:
     """All that AVX2 has: a lane looks among the 16 around it, by the low bits of its index."""
     halves = [
-        _call(builder, "llvm.x86.avx2.pshuf.b", *(_pick(builder, v, v, half) for v in (table, indices)))
+        _call(
+            builder,
+            "llvm.x86.avx2.pshuf.b",
+            *(_pick(builder, v, v, half) for v in (table, indices)),
+        )
         for half in (range(32), range(32, LANES))
     ]
     return _pick(builder, halves[0], halves[1], range(LANES))

@@ -8,8 +8,8 @@ from ....parts.logic import delay, flop, log2, wire
 from ....parts.ram import Ram
 from ....parts.types import View
 from ...build import DecoderBuild, llr_word
-from ...nodes import tree_heads
-from ..costs import contest, contradicted, hard_bits, ranks
+from ...nodes import hard_bits, tree_heads
+from ..costs import contest, contradicted, ranks
 
 _LEVELS_PER_CYCLE = 2
 
@@ -59,7 +59,7 @@ class SerialCosts(wiring.Component):
             terms = contradicted(self.llr, self.inside, against)
             total = tree_heads(m, terms, lambda a, b: wire(m, a + b), _LEVELS_PER_CYCLE)[-1]
             m.d.comb += cost.eq(flop(m, total))
-        hard = wire(m, hard_bits(self.llr, self.inside))
+        hard = wire(m, hard_bits(self.llr) & self.inside)
         m.d.comb += self.hard.eq(self._keep(m, "hard", hard, 0, self.deciding))
         m.d.comb += self.odd.eq(self._keep(m, "odd", hard.xor(), 0, self.splitting))
 
