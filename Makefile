@@ -52,10 +52,10 @@ coverage: $(READY)
 	$(BIN)/python verification/hdl_coverage.py
 
 boards: $(READY)
-	$(BIN)/python benchmarks/fpga.py boards
+	$(BIN)/python benchmarks/routes.py
 
 bench-fpga: $(READY)
-	$(BIN)/python benchmarks/fpga.py decoders nr receivers stages modems radio-stages
+	$(BIN)/python benchmarks/fpga.py
 
 bench: $(READY)
 	$(BIN)/python benchmarks/speed.py $(AFF3CT)

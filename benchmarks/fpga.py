@@ -1,77 +1,64 @@
 # amaranth: UnusedElaboratable=no
-"""Places, routes and simulates the cores, and prints the hardware tables of docs/performance.md.
+"""Simulates the builds of routes.py, and prints the hardware tables of docs/performance.md.
 
-Name the sections: decoders, nr, receivers, stages, modems, radio-stages, boards. Builds are kept
-in build/fpga under a digest of their design, so a second run redoes only what has changed.
+Name the sections: decoders, nr, receivers, retries, transmitters, stages, modems, radio-stages,
+boards, xilinx. A build whose design has changed is placed and routed again first.
 """
 
-import hashlib
-import json
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from amaranth.back import rtlil
 
-from codedpilot import fixed, load_link, nr, polar
+import routes
+from codedpilot import Link, fixed, load_link, nr, polar
 from codedpilot.campaign import Workers
 from codedpilot.crc import CRCS
 from codedpilot.files import write_atomically
 from codedpilot.markdown import markdown_table
 from codedpilot.plotting import COLOURS, new_figure, render_png
 from codedpilot.vectors import generate_vectors
-from codedpilot_hdl import Decoder, NrDecoder, ReceiverCore, make_core
-from codedpilot_hdl.boards import BOARDS, count_xilinx, synthesize
+from codedpilot_hdl import make_core
+from codedpilot_hdl.boards import count_xilinx
 from codedpilot_hdl.decoder.workloads import exchange
 from codedpilot_hdl.exchange import Words, Workload
 from codedpilot_hdl.flow.families import ECP5
 from codedpilot_hdl.flow.netlist import count_cells
 from codedpilot_hdl.link.stage import COMPONENTS
 from codedpilot_hdl.nr_decoder.workloads import blind_search
-from codedpilot_hdl.registry import core_class
+from codedpilot_hdl.registry import CORES, core_class
 from codedpilot_tb import Outcome, cosimulate
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.script import Load, Traffic
 from radio import LINKS as RADIO_LINKS
+from routes import ROOT, Report, Route
 
 Rows = Iterator[list[str]]
-Parameters = dict[str, int]
 
-ROOT = Path(__file__).parents[1]
 #: For the paper's receiver and for the refined one.
 LINKS = [load_link(ROOT / "examples" / name) for name in ("link.toml", "refined.toml")]
 RADIO_LINK = replace(RADIO_LINKS["A"], receiver=replace(RADIO_LINKS["A"].receiver, list_size=1))
-BUILDS = ROOT / "build" / "fpga"
-BOARD = "ulx3s-85f"
 _RESOURCES = ("LUT4", "Registers", "RAM")
-
-DECODERS: list[Parameters] = [{"lanes": 32}, {"list_size": 8, "lanes": 8}]
-MODEMS: list[tuple[str, Parameters]] = [
-    ("radio-receiver", {"refined": 1}),
-    ("radio-receiver", {"refined": 1, "list_size": 8}),
-    ("radio-transmitter", {}),
-    ("loopback", {}),
-]
+_SIZES = (*_RESOURCES, "Multipliers")
+#: Between the first answer and the last, the engines of any pool have whole turns.
+_FRAMES = 1 + 2 * 3 * 4 * 7
+_SNR_DB = 12.2
 #: dshekhalev/FEC pc_3gpp on the same device: cycles, latency, MHz and LUT4.
 PEER = (3192, 5760, 65, 8038)
 
 
-def build(name: str, board: str, parameters: Parameters) -> dict[str, Any]:
-    """The report of one build at the board's preset."""
-    target = BOARDS[board]
-    core = make_core(name, None, **{**target.preset(name).parameters, **parameters})
-    recipe = (rtlil.convert(core, emit_src=False), ECP5.synthesis, target.clock_mhz(core))
-    directory = BUILDS / f"{name}-{board}-{hashlib.sha256(repr(recipe).encode()).hexdigest()[:10]}"
-    if not (directory / "report.json").exists():
-        synthesize(type(core)(core.build), target, directory)
-    report = json.loads((directory / "report.json").read_text())
-    print(name, board, parameters, report["fmax_mhz"], report["lut4"], file=sys.stderr)
-    return report
+def routed(workers: Workers, builds: Sequence[Route]) -> Iterator[tuple[Route, Report]]:
+    return zip(builds, list(workers.map(Route.report, [(own,) for own in builds])), strict=True)
+
+
+def label(route: Route) -> str:
+    chosen = [f"`{name}={value}`" for name, value in route.chosen.items()]
+    words = filter(None, [route.preset, route.link and f"`{route.link}`", *chosen])
+    return ", ".join(words) or "default"
 
 
 def simulate(core: Any, workload: Workload) -> Outcome:
@@ -81,63 +68,85 @@ def simulate(core: Any, workload: Workload) -> Outcome:
     return outcome
 
 
-def time_decoder(parameters: Parameters) -> Outcome:
-    """Back-to-back (1024, 512) frames with CRC11 at Eb/N0 = 1.5 dB. A list decodes every one."""
-    core, rng = Decoder.made_for(None, parameters), np.random.default_rng(0)
+def time_decoder(core: Any) -> Outcome:
+    """Back-to-back (1024, 512) frames with CRC11 at Eb/N0 = 2.5 dB."""
+    rng, build = np.random.default_rng(0), core.build
     frozen, crc = nr.frozen_set(1024, 512), CRCS["crc11"]
-    signs = 1.0 - 2 * polar.encode(crc.attach(rng.integers(0, 2, (41, 501), np.uint8)), frozen)
-    llrs = np.rint(5.5 * rng.normal(signs, 0.85)).astype(np.int64)
-    bits = fixed.decode(llrs, frozen, core.build.arithmetic, core.build.list_size, crc="crc11")
+    messages = rng.integers(0, 2, (_FRAMES, 501), np.uint8)
+    signs = 1.0 - 2 * polar.encode(crc.attach(messages), frozen)
+    llrs = np.rint(5.5 * rng.normal(signs, 0.75)).astype(np.int64)
+    bits = fixed.decode(
+        llrs, frozen, build.arithmetic, build.list_size, crc="crc11", adaptive=build.adaptive
+    )
     exchanges = [
-        exchange(core.build, str(i), 0, llrs[i], Words.of("decoded", bits[i]), 0, passed)
+        exchange(build, str(i), 0, llrs[i], Words.of("decoded", bits[i]), 0, passed)
         for i, passed in enumerate(crc.check(bits))
     ]
-    return simulate(core, Workload(core.writes(0, frozen, "crc11"), exchanges))
+    return simulate(core, Workload(core.writes(0, frozen, "crc11", build.adaptive), exchanges))
 
 
-def clocks(report: dict[str, Any]) -> list[str]:
+def clocks(report: Report) -> list[str]:
     missed = "" if report["timing_met"] else " (MISSED)"
     return [f"{report['clock_mhz']:.4g}{missed}", f"{report['fmax_mhz']:.1f}"]
 
 
-def resources(report: dict[str, Any]) -> list[str]:
+def resources(report: Report) -> list[str]:
     return [str(report[key]) for key in ("lut4", "registers", "ram_blocks")]
 
 
+def sizes(report: Report) -> list[str]:
+    return [*resources(report), str(report["multipliers"])]
+
+
 def decoders(workers: Workers) -> Rows:
-    yield ["List", "Lanes", "Cycles", "Latency", "Clock", "MHz", "Frames/s", *_RESOURCES]
-    reports = workers.map(build, [("decoder", BOARD, chosen) for chosen in DECODERS])
+    yield ["Build", "Cycles", "Latency", "Clock", "MHz", "Frames/s", "µs", *_RESOURCES]
     figure, (panel,) = new_figure()
-    for parameters, report in zip(DECODERS, reports, strict=True):
-        timing = time_decoder(parameters)
-        assert timing.cycles_per_frame
-        rate = report["clock_mhz"] * 1e6 / timing.cycles_per_frame
-        size, lanes = parameters.get("list_size", 1), parameters["lanes"]
-        cycles = [f"{timing.cycles_per_frame:.0f}", str(timing.latency_cycles)]
-        yield [str(size), str(lanes), *cycles, *clocks(report), f"{rate:,.0f}", *resources(report)]
-        label = f"SC, {lanes} lanes" if size == 1 else f"list {size}"
-        _mark(panel, label, report["lut4"], rate, COLOURS[size > 1])
+    for route, report in routed(workers, routes.DECODERS):
+        timing, mhz = time_decoder(core := route.design()), report["clock_mhz"]
+        period, latency = timing.cycles_per_frame, timing.latency_cycles
+        assert period and latency
+        rate = mhz * 1e6 / period
+        rates = [f"{rate:,.0f}", f"{latency / mhz:.2f}"]
+        yield [
+            label(route),
+            f"{period:.0f}",
+            str(latency),
+            *clocks(report),
+            *rates,
+            *resources(report),
+        ]
+        _mark(panel, _shape(core.build), report["lut4"], rate, COLOURS[core.list_size > 1])
 
     period, latency, mhz, lut4 = PEER
     rate = mhz * 1e6 / period
-    yield [
-        "pc_3gpp (SC)",
-        "",
-        *map(str, (period, latency, "", mhz)),
-        f"{rate:,.0f}",
-        str(lut4),
-        "",
-        "",
-    ]
+    rates = [f"{rate:,.0f}", f"{latency / mhz:.2f}"]
+    yield ["pc_3gpp (SC)", *map(str, (period, latency, "", mhz)), *rates, str(lut4), "", ""]
     _mark(panel, "pc_3gpp (SC)", lut4, rate, "black")
-    panel.set(xlabel="LUT4", ylabel="Frames/s", yscale="log", xlim=(0, 45_000), ylim=(1e4, 5e5))
+    panel.set(xlabel="LUT4", ylabel="Frames/s", yscale="log", xlim=(0, 70_000), ylim=(1e4, 1e6))
     panel.set_title("(1024, 512) on ECP5-85F grade 6, placed, routed and simulated")
-    write_atomically(BUILDS / "throughput.png", render_png(figure))
+    write_atomically(ROOT / "docs" / "figures" / "throughput.png", render_png(figure))
+    for route, report in routed(workers, routes.SEEDS):
+        yield [
+            f"{label(route)}, seed {route.seed}",
+            "",
+            "",
+            *clocks(report),
+            "",
+            "",
+            *resources(report),
+        ]
 
 
-def time_search(parameters: Parameters, order: int) -> int:
+def _shape(build: Any) -> str:
+    if build.adaptive:
+        return f"adaptive {build.list_size}, at 2.5 dB"
+    engines = f"{build.engines} × " * (build.engines > 1)
+    kind = "SC" if build.list_size == 1 else f"list {build.list_size}"
+    return f"{kind}, {engines}{build.lanes} lanes"
+
+
+def time_search(core: Any, order: int) -> int:
     """Cycles from the first LLR of a slot's candidates to the last answer."""
-    core = NrDecoder.made_for(None, parameters)
     writes, exchanges = blind_search(core.build, np.random.default_rng(0))
     timing = simulate(core, Workload(writes, exchanges := exchanges[::order]))
     assert timing.cycles_per_frame and timing.latency_cycles
@@ -147,17 +156,11 @@ def time_search(parameters: Parameters, order: int) -> int:
 
 def nr_decoders(workers: Workers) -> Rows:
     yield ["List", "Cycles, levels up", "Levels down", "Clock", "MHz", "µs", *_RESOURCES]
-    builds = [{"list_size": 8}]
-    reports = workers.map(build, [("nr-decoder", BOARD, chosen) for chosen in builds])
-    for chosen, report in zip(builds, reports, strict=True):
-        cycles = [time_search(chosen, order) for order in (1, -1)]
+    for route, report in routed(workers, routes.NR_DECODERS):
+        core = route.design()
+        cycles = [time_search(core, order) for order in (1, -1)]
         longest = f"{max(cycles) / report['clock_mhz']:.0f}"
-        yield [
-            *map(str, (chosen["list_size"], *cycles)),
-            *clocks(report),
-            longest,
-            *resources(report),
-        ]
+        yield [*map(str, (core.list_size, *cycles)), *clocks(report), longest, *resources(report)]
 
 
 def _mark(panel: Any, label: str, lut4: int, rate: float, colour: str) -> None:
@@ -165,21 +168,40 @@ def _mark(panel: Any, label: str, lut4: int, rate: float, colour: str) -> None:
     panel.annotate(label, (lut4, rate), xytext=(6, -10), textcoords="offset points", fontsize=9)
 
 
-def receivers(workers: Workers) -> Rows:
-    timings = ["Cycles", "Latency", "Clock", "MHz", "Msymbol/s", "µs"]
-    yield ["List", "Build", *timings, "LUT4", "Registers", "RAM", "Multipliers"]
-    builds = [{"list_size": size, "refined": refined} for size in (1, 8) for refined in (0, 1)]
-    reports = list(workers.map(build, [("receiver", BOARD, chosen) for chosen in builds]))
-    for chosen, report in zip(builds, reports, strict=True):
-        core, own = ReceiverCore.made_for(None, chosen), LINKS[chosen["refined"]]
-        own = replace(own, receiver=replace(own.receiver, list_size=chosen["list_size"]))
-        timing = simulate(core, core.link_workload(np.random.default_rng(0), 0, own, 21))
-        period, latency, mhz = timing.cycles_per_frame, timing.latency_cycles, report["clock_mhz"]
-        assert period and latency
-        cycles = [f"{period:.0f}", str(latency), *clocks(report)]
-        rates = [f"{own.symbols * mhz / period:.1f}", f"{latency / mhz:.1f}"]
-        sizes = [*resources(report), str(report["multipliers"])]
-        yield [str(chosen["list_size"]), own.receiver.algorithm, *cycles, *rates, *sizes]
+def packet_row(link: Link, timing: Outcome, report: Report) -> list[str]:
+    period, latency, mhz = timing.cycles_per_frame, timing.latency_cycles, report["clock_mhz"]
+    assert period and latency
+    rates = [f"{link.symbols * mhz / period:.1f}", f"{latency / mhz:.1f}"]
+    return [f"{period:.0f}", str(latency), *clocks(report), *rates, *sizes(report)]
+
+
+def packets(builds: Sequence[Route], workers: Workers) -> Rows:
+    yield ["Build", "Cycles", "Latency", "Clock", "MHz", "Msymbol/s", "µs", *_SIZES]
+    for route, report in routed(workers, builds):
+        core: Any = route.design()
+        link = route.settings() or LINKS[route.chosen.get("refined", 0)]
+        link = replace(link, receiver=replace(link.receiver, list_size=core.list_size))
+        timing = time_packets(core, link, _SNR_DB, 4000 if link.receiver.adaptive else _FRAMES)
+        yield [label(route), *packet_row(link, timing, report)]
+
+
+def time_packets(core: Any, link: Link, snr_db: float, frames: int) -> Outcome:
+    with tempfile.TemporaryDirectory() as directory:
+        vectors = generate_vectors(link, directory, snr_db=snr_db, frames=frames, corners=False)
+        return simulate(core, core.golden(vectors))
+
+
+def retries(workers: Workers) -> Rows:
+    """Packets back to back. At the lowest Es/N0 each fails every try, which is the worst case."""
+    yield ["Es/N0", "Packets", "Cycles", "Msymbol/s", "First answer, µs", "Slowest answer, µs"]
+    ((route, report),) = routed(workers, [routes.BEST_RECEIVER])
+    link, mhz = load_link(ROOT / "examples" / "retries.toml"), report["clock_mhz"]
+    for snr_db, frames in ((20, 200), (_SNR_DB, 4000), (0, 60)):
+        timing = time_packets(route.design(), link, snr_db, frames)
+        assert timing.cycles_per_frame and timing.latency_cycles and timing.worst_latency_cycles
+        rate = link.symbols * mhz / timing.cycles_per_frame
+        waits = [f"{n / mhz:.0f}" for n in (timing.latency_cycles, timing.worst_latency_cycles)]
+        yield [f"{snr_db} dB", str(frames), f"{timing.cycles_per_frame:.0f}", f"{rate:.1f}", *waits]
 
 
 def measure_stage(kind: str, name: str) -> list[str]:
@@ -207,31 +229,36 @@ def stages(kinds: Sequence[str], workers: Workers) -> Rows:
 
 
 def modems(workers: Workers) -> Rows:
-    yield ["Core", "List", "Clock", "MHz", *_RESOURCES, "Multipliers"]
-    for report in workers.map(build, [(name, BOARD, chosen) for name, chosen in MODEMS]):
-        sizes = [*resources(report), str(report["multipliers"])]
-        yield [report["core"], str(report["build"].get("list_size", "")), *clocks(report), *sizes]
+    yield ["Core", "Build", "Clock", "MHz", *_SIZES]
+    for route, report in routed(workers, routes.MODEMS):
+        yield [route.core, label(route), *clocks(report), *sizes(report)]
 
 
 def boards(workers: Workers) -> Rows:
     yield ["Board", "Core", "Clock", "MHz", "LUT", "Registers", "RAM", "Multipliers"]
-    calls: list[tuple] = [
-        (name, board.name, {})
-        for board in {board.platform: board for board in reversed(BOARDS.values())}.values()
-        for name in board.presets
-    ][::-1]  # two revisions of one platform share a bitstream
-    for report in workers.map(build, calls):
-        sizes = [*resources(report), str(report["multipliers"])]
-        yield [report["board"], report["core"], *clocks(report), *sizes]
-    for name in BOARDS[BOARD].presets:
-        yield ["xc7", name, "", "", *(f"{n:g}" for n in count_xilinx(make_core(name)).values())]
+    for route, report in routed(workers, routes.ELSEWHERE):
+        yield [route.board, route.core, *clocks(report), *sizes(report)]
+
+
+def xilinx(_: Workers) -> Rows:
+    yield ["Core", "LUT6", "Registers", "RAM", "Multipliers"]
+    for name in CORES:
+        yield [name, *(f"{n:g}" for n in count_xilinx(make_core(name)).values())]
 
 
 def main() -> None:
-    sections: dict[str, Callable[[Workers], Rows]]
-    sections = {"decoders": decoders, "nr": nr_decoders, "receivers": receivers}
-    sections |= {"stages": partial(stages, ["receiver"]), "modems": modems, "boards": boards}
-    sections["radio-stages"] = partial(stages, ["radio-receiver", "radio-transmitter"])
+    sections: dict[str, Callable[[Workers], Rows]] = {
+        "decoders": decoders,
+        "nr": nr_decoders,
+        "receivers": partial(packets, routes.RECEIVERS),
+        "retries": retries,
+        "transmitters": partial(packets, routes.TRANSMITTERS),
+        "stages": partial(stages, ["receiver"]),
+        "modems": modems,
+        "radio-stages": partial(stages, ["radio-receiver", "radio-transmitter"]),
+        "boards": boards,
+        "xilinx": xilinx,
+    }
     with Workers() as workers:
         for name in sys.argv[1:] or sections:
             print(f"## {name}\n\n{markdown_table(list(sections[name](workers)))}", flush=True)

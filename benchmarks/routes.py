@@ -16,13 +16,15 @@ from typing import Any
 
 from amaranth.back import rtlil
 
-from codedpilot import load_link
+from codedpilot import Link, load_link
 from codedpilot.campaign import Workers
 from codedpilot.files import write_atomically
 from codedpilot_hdl.boards import BOARDS, synthesize
 from codedpilot_hdl.core import Core
 from codedpilot_hdl.flow.families import family_of
 from codedpilot_hdl.registry import build_core
+
+Report = dict[str, Any]
 
 ROOT = Path(__file__).parents[1]
 RECORD = Path(__file__).with_suffix(".json")
@@ -52,12 +54,14 @@ class Route:
         words += [f"--clock-mhz {self.clock_mhz}"] * bool(self.clock_mhz)
         return " ".join(words + [f"--seed {self.seed}"] * (self.seed != 1))
 
+    def settings(self) -> Link | None:
+        return load_link(ROOT / "examples" / self.link) if self.link else None
+
     def design(self) -> Core:
         chosen = {**BOARDS[self.board].preset(self.core).parameters, **self.chosen}
-        link = load_link(ROOT / "examples" / self.link) if self.link else None
-        return build_core(self.core, link, chosen, self.preset)
+        return build_core(self.core, self.settings(), chosen, self.preset)
 
-    def report(self) -> dict[str, Any]:
+    def report(self) -> Report:
         """From the record, unless the design has changed since."""
         board, core = BOARDS[self.board], self.design()
         clock_mhz = self.clock_mhz or board.clock_mhz(core, self.preset)
@@ -75,7 +79,7 @@ class Route:
         return recorded()[str(self)]
 
 
-def recorded() -> dict[str, dict[str, Any]]:
+def recorded() -> dict[str, Report]:
     return json.loads(RECORD.read_text())
 
 
@@ -84,7 +88,7 @@ _LISTS: list[dict[str, int]] = [{"list_size": size} for size in (2, 4, 8)]
 DECODERS = [
     Route("decoder", {"lanes": 8}),
     Route("decoder"),
-    Route("decoder", {"lanes": 128, "node_levels_per_cycle": 4}, clock_mhz=56),
+    Route("decoder", {"lanes": 128, "speculation": 2}, clock_mhz=81.25),
     _FAST_SC,
     Route("decoder", {"list_size": 8}),
     *(Route("decoder", chosen, "fast") for chosen in _LISTS),
@@ -92,12 +96,13 @@ DECODERS = [
 ]
 SEEDS = [replace(_FAST_SC, seed=seed) for seed in (2, 3)]
 NR_DECODERS = [Route("nr-decoder", {"list_size": 1}), Route("nr-decoder")]
+BEST_RECEIVER = Route("receiver", preset="fast", link="retries.toml")
 RECEIVERS = [
     Route("receiver"),
     Route("receiver", preset="fast"),
     *(Route("receiver", {"refined": 1}, preset) for preset in (None, "fast")),
     *(Route("receiver", {"refined": 1, "list_size": 8}, preset) for preset in (None, "fast")),
-    Route("receiver", preset="fast", link="retries.toml"),
+    BEST_RECEIVER,
 ]
 TRANSMITTERS = [Route("transmitter"), Route("transmitter", preset="fast")]
 MODEMS = [

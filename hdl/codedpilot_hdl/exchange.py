@@ -183,7 +183,8 @@ class Outcome:
     """`cycles_per_frame` and `latency_cycles` are of the first traffic that has no pauses.
 
     The one is the mean time between the ends of its answers. The other runs from the last input
-    beat of its first frame to the last beat of that frame's answer.
+    beat of its first frame to the last beat of that frame's answer. `worst_latency_cycles` is the
+    most of any frame, which includes its wait behind the others.
     """
 
     frames: int = 0
@@ -196,3 +197,4 @@ class Outcome:
     statuses: list[int] = field(default_factory=list)
     #: By name, the registers that were read without an expected value.
     counters: dict[str, int] = field(default_factory=dict)
+    worst_latency_cycles: int | None = None

@@ -44,7 +44,8 @@ class Scoreboard:
         self.checking = not traffic.unchecked and traffic.reset_after is None
         self.awaited = deque(one for one in traffic.exchanges if self.checking and one.answered)
         self.drained = not any(exchange.beats for exchange in traffic.exchanges)
-        self.started, self.first_offered = cycle, -1
+        self.started = cycle
+        self.offered: list[int] = []
         #: The cycles at which answers have ended, and the data of those that are not checked.
         self.ends: list[int] = []
         self.answers: list[list[int]] = []
@@ -90,8 +91,7 @@ class Scoreboard:
         self.drained, self.progress = True, self.cycle
 
     def on_last_offered(self) -> None:
-        if self.first_offered < 0:
-            self.first_offered = self.cycle
+        self.offered.append(self.cycle)
 
     def on_handshakes(self, digits: str) -> None:
         for port, digit in zip(HANDSHAKES, reversed(digits), strict=False):
@@ -232,6 +232,8 @@ class Scoreboard:
     def time(self) -> None:
         """Note the speed of the traffic that has just ended."""
         ends = self.ends
-        self.outcome.latency_cycles = ends[0] - self.first_offered
+        latencies = [end - offer for end, offer in zip(ends, self.offered or [-1], strict=False)]
+        self.outcome.latency_cycles = latencies[0]
+        self.outcome.worst_latency_cycles = max(latencies)
         if len(ends) > 1:
             self.outcome.cycles_per_frame = (ends[-1] - ends[0]) / (len(ends) - 1)
