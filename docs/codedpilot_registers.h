@@ -29,7 +29,7 @@
 /* Read. Bursts that have gone through the channel, modulo 2^32. */
 #define CODEDPILOT_SENT (0x00020u)
 
-/* Read. The build's parameters, or 0 where the core has none: sample_bits, headroom_bits, cordic_iterations, cordic_guard_bits, angle_bits, estimate_bits, llr_bits, llr_range, decoder_bits, rate1_size, repetition_size, parity_size, metric_bits, rate1_splits, parity_splits, list_size, adaptive, lanes, max_length, llrs_per_beat, codes, node_levels_per_cycle, links, max_symbols, max_blocks, max_pilot_symbols, max_coded_bits, max_bits_per_symbol, refined, in_band, filter_lanes, search_lanes, converter_bits, converter_clock. */
+/* Read. The build's parameters, or 0 where the core has none: sample_bits, headroom_bits, cordic_iterations, cordic_guard_bits, angle_bits, estimate_bits, llr_bits, llr_range, decoder_bits, rate1_size, repetition_size, parity_size, metric_bits, rate1_splits, parity_splits, list_size, adaptive, lanes, max_length, llrs_per_beat, codes, node_levels_per_cycle, links, max_symbols, max_blocks, max_pilot_symbols, max_coded_bits, max_bits_per_symbol, refined, in_band, filter_lanes, search_lanes, converter_bits, converter_clock, engines, sc_lanes, llrs_per_cycle, refiners, retries, serial, speculation. */
 #define CODEDPILOT_BUILD(word) (0x00100u + 0x4u * (word))
 
 /* Write. 1 is real time: the receiver drops what it cannot serve, and the transmitter gives zeros between bursts. 2 is patient: the receiver stalls its input instead, and the transmitter gives bursts alone. 0 stops the receiver. Any write starts its stream anew. */
@@ -238,6 +238,12 @@
 
 /* Write. Sync symbols in all. */
 #define CODEDPILOT_LINK_SYNC_SYMBOLS(slot) (0x20068u + 0x100u * (slot))
+
+/* Write. The largest power of two that divides a symbol's bits, less one; 0 if a coded bit is sent twice. Only with llrs_per_cycle above 1. */
+#define CODEDPILOT_LINK_LLR_RUN(slot) (0x2006Cu + 0x100u * (slot))
+
+/* Write. Retries after a failed CRC. Only in builds with retries. */
+#define CODEDPILOT_LINK_RETRIES(slot) (0x20070u + 0x100u * (slot))
 
 /* Write. Bits 9 to 0 of word w: the codeword bit that is sent w-th. Bit 10 inverts it. */
 #define CODEDPILOT_PILOT_POSITIONS(slot, word) (0x30000u + 0x400u * (slot) + 0x4u * (word))

@@ -42,18 +42,21 @@ def core_for(name: str, settings: "Settings | None") -> str:
     return next((core.name for core in cores if core.stands_for == name), name)
 
 
-def make_core(name: str, link: "Settings | None" = None, **parameters: int) -> "Core":
+def make_core(
+    name: str, link: "Settings | None" = None, *, preset: str | None = None, **parameters: int
+) -> "Core":
     """A core with the given build parameters, and the arithmetic and list of a link or a code.
 
-    For a link with `[radio]`, the receiver and the transmitter have their front ends.
+    For a link with `[radio]`, the receiver and the transmitter have their front ends. The
+    `preset` "fast" fills in the parameters that are not given.
     """
-    return build_core(name, link, parameters)
+    return build_core(name, link, parameters, preset)
 
 
 def build_core(
     name: str, link: "Settings | None", parameters: Mapping[str, int], preset: str | None = None
 ) -> "Core":
-    """The same, with a `preset` for the parameters that are not given."""
+    """The same for parameters that a user typed, which may have any name."""
     return core_class(core_for(name, link)).made_for(link, parameters, preset)
 
 

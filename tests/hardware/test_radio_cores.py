@@ -86,6 +86,13 @@ def test_random_links_with_stalls_and_resets_in_two_clocks(make, period):
     assert play(core, random_script(core, 30, seed=round(period)), period).frames >= 25
 
 
+@pytest.mark.slow
+def test_retries_and_pools_behind_the_front_end():
+    more = {"refined": 1, "retries": 2, "refiners": 2, "engines": 2, "llrs_per_cycle": 2}
+    core = make_core("receiver", LINK, **SMALL, **more, lanes=2, search_lanes=2)
+    assert play(core, random_script(core, 150, seed=1)).frames >= 125
+
+
 def test_golden_vectors_of_a_narrower_converter(vectors):
     outcome = cosimulate(receiver(), vectors)
     assert outcome.mismatches == [] and outcome.frames > vectors.frames

@@ -33,7 +33,7 @@ from .table import CODE_LENGTH, REGISTERS, code_writes, settings_writes
 
 _SMALL = {"lanes": 4, "codes": 4}
 _PRESETS = {
-    "ecp5-85f": Preset(72.5, list_clock_mhz=42),
+    "ecp5-85f": Preset(80, list_clock_mhz=42),
     "ice40-up5k": Preset(21, _SMALL),
     "gw1nr-9": Preset(None, _SMALL),
 }
@@ -42,7 +42,7 @@ _FAST = {
     1: Preset(80, {"engines": 4, "lanes": 16}),
     2: Preset(60, {"engines": 4, "lanes": 16}),
     4: Preset(50, {"engines": 2, "lanes": 16}),
-    8: Preset(60, {"engines": 6, "lanes": 16, "serial": 1}),
+    8: Preset(65, {"engines": 6, "lanes": 16, "serial": 1}),
 }
 _FAST_ADAPTIVE = Preset(42, {"engines": 2, "sc_lanes": 32})
 #: The stages that are this core on the frames of one of a link's codes, by that code's slot.

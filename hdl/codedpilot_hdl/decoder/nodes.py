@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -102,10 +102,7 @@ class NodeDecider(wiring.Component):
             for level, negative in enumerate(signs, start=1)
         )
         flips = select(
-            (
-                chosen(level, Kind.PARITY),
-                tiled(hard[: 1 << level].xor() << weakest.index[:level], len(hard)),
-            )
+            (chosen(level, Kind.PARITY) & hard[: 1 << level].xor(), tiled(weakest.place, len(hard)))
             for level, weakest in enumerate(self._weakest(m, limits.parity))
             if level >= 2
         )
@@ -117,12 +114,16 @@ class NodeDecider(wiring.Component):
         return m
 
     def _weakest(self, m: Module, size: int) -> list[View]:
-        """The least magnitude of the first 1, 2, 4, ... LLRs, and the first index that has it."""
-        bits = self._build.arithmetic.decoder_bits - 1
-        entry = data.StructLayout({"magnitude": bits, "index": log2(size)})
+        """The least magnitude of the first 1, 2, 4, ... LLRs, and one-hot the first that has it."""
+
+        def entry(magnitude: Value, place: Value) -> View:
+            layout = data.StructLayout({"magnitude": len(magnitude), "place": len(place)})
+            return wire(m, Cat(magnitude, place), layout)
 
         def lesser(a: View, b: View) -> View:
-            return wire(m, Mux(b.magnitude < a.magnitude, b, a), entry)
+            later = wire(m, b.magnitude < a.magnitude)
+            place = Cat(Mux(later, 0, a.place), Mux(later, b.place, 0))
+            return entry(Mux(later, b.magnitude, a.magnitude), place)
 
-        row = [wire(m, self.llr[i].magnitude | i << bits, entry) for i in range(size)]
+        row = [entry(llr.magnitude, Const(1)) for llr in list(self.llr)[:size]]
         return tree_heads(m, row, lesser, self._build.node_levels_per_cycle)
