@@ -6,6 +6,7 @@ Each has stalls on both sides, changing codes or links, malformed frames and res
 import functools
 import sys
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,18 @@ from codedpilot_hdl.nr_decoder import workloads as nr_workloads
 from codedpilot_tb.runner import run_script
 from codedpilot_tb.scenarios import random_script
 
-RUNS: dict[str, tuple[str, dict[str, int], int]] = {
+_FAST: dict[str, Any] = {"preset": "fast"}
+RUNS: dict[str, tuple[str, dict[str, Any], int]] = {
+    "fast-best": (
+        "receiver",
+        _FAST | {"list_size": 8, "adaptive": 1, "refined": 1, "retries": 2},
+        2_000,
+    ),
+    "fast-receiver": ("receiver", _FAST, 2_000),
+    "fast-transmitter": ("transmitter", _FAST, 2_000),
+    "fast-sc": ("decoder", _FAST, 2_000),
+    "fast-list-8": ("decoder", _FAST | {"list_size": 8}, 2_000),
+    "speculation": ("decoder", {"lanes": 128, "speculation": 2}, 2_000),
     "receiver": ("receiver", {}, 10_000),
     "refined": ("receiver", {"refined": 1}, 2_600),
     "nr-decoder": ("nr-decoder", {}, 5_000),
@@ -44,6 +56,7 @@ def draw_links(seen: Counter, core: PacketCore, rng: np.random.Generator) -> Wor
         seen.update(["links", drawn.modulation, f"B = {drawn.blocks}", mode, scheme])
         seen["whitening"] += drawn.whitening
         seen[drawn.receiver.algorithm] += 1
+        seen["retries"] += bool(drawn.receiver.refinement.retries)
     return core.random_workload(rng, links, packets=25)
 
 

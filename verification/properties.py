@@ -203,11 +203,14 @@ _STREAMS: dict[str, Callable[[], Any]] = {
     "decoder": partial(_small, "decoder", lanes=2),
     "list_decoder": partial(_small, "decoder", lanes=2, list_size=2),
     "adaptive_decoder": partial(_small, "decoder", lanes=2, list_size=2, adaptive=1),
+    "decoder_pool": partial(_small, "decoder", lanes=2, engines=2),
     "nr_decoder": partial(_small, "nr-decoder", lanes=2, list_size=1, codes=2),
     "nr_list_decoder": partial(_small, "nr-decoder", lanes=2, list_size=2, codes=2),
     "in_band": lambda: _small("transmitter", in_band=1).outside(),
     "receiver": partial(_small, "receiver", lanes=2, refined=1),
+    "retrying_receiver": partial(_small, "receiver", lanes=2, refined=1, retries=1),
     "transmitter": partial(_small, "transmitter"),
+    "transmitter_pool": partial(_small, "transmitter", engines=2),
 }
 _DEADLINE = 72
 PROOFS = {
