@@ -107,8 +107,8 @@ class MotherBuffer(wiring.Component):
     def _arrival(self, m: Module, mask: Value, lane: int) -> tuple[Value, Value, Value]:
         """A lane's position, its LLR and whether that is present, two cycles after its beat."""
         sent = self.i.payload.data
-        llr = flop(m, sent.llr[lane])
-        upright = flop(m, Mux(self.inverted[lane], -llr, llr), llr.shape())
+        llr = flop(m, flop(m, sent.llr[lane]))
+        upright = wire(m, Mux(flop(m, self.inverted[lane]), -llr, llr), llr.shape())
         present = delay(m, moves(self.i) & sent.present[lane], 2)
         return flop(m, self.position[lane] & mask), upright, present
 

@@ -18,12 +18,13 @@ from ..link.build import LinkBuild, complex_word
 
 @dataclass(frozen=True, kw_only=True)
 class ReceiverBuild(LinkBuild):
-    #: These five are the decoder's.
+    #: These six are the decoder's.
     lanes: int = 16
     list_size: int = 1
     adaptive: bool = False
     engines: int = 1
     sc_lanes: int = 0
+    speculation: int = 0
     #: Through the demapper and rate recovery.
     llrs_per_cycle: int = 1
     #: Add the phase hypotheses and the decision passes. Such a core takes "paper" links too.
@@ -56,6 +57,7 @@ class ReceiverBuild(LinkBuild):
             adaptive=self.adaptive,
             engines=self.engines,
             sc_lanes=self.sc_lanes,
+            speculation=self.speculation,
         )
 
     @property
@@ -63,10 +65,8 @@ class ReceiverBuild(LinkBuild):
         """Among several SC engines, pilots would wait their turn. They get a small one instead."""
         if self.engines == 1 or self.list_size > 1:
             return None
-        length = max(self.max_pilot_length, 64)
-        return replace(
-            self.decoder, engines=1, lanes=self.decoder.beat, max_length=length, sc_lanes=0
-        )
+        plain = replace(self.decoder, engines=1, sc_lanes=0, speculation=0)
+        return replace(plain, lanes=plain.beat, max_length=max(self.max_pilot_length, 64))
 
     @property
     def sizes(self) -> Sizes:

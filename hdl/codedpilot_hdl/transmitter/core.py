@@ -28,7 +28,7 @@ _PRESETS = {
     "gw1nr-9": Preset(None, _SMALL),
 }
 #: Enough for a 16-QAM symbol in every cycle, at the fast receiver's clock.
-_FAST = Preset(75, {"engines": 7})
+_FAST = Preset(70, {"engines": 7})
 
 
 class TransmitterCore(PacketCore[TransmitterBuild]):
