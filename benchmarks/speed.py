@@ -77,9 +77,10 @@ def peer_decoder(program: str, options: str) -> tuple[float, float]:
 
 def decoders(program: str | None) -> None:
     for list_size, variants in PEER_OPTIONS.items():
-        ours, peers = [], []
+        ours, lone, peers = [], [], []
         for _ in range(ROUNDS):
             ours.append(our_decoder(list_size))
+            lone += [our_decoder(list_size, 1)] if list_size > 1 else []
             if program:  # its fastest options, for either figure
                 rates = [peer_decoder(program, options) for options in variants]
                 peers.append([max(column) for column in zip(*rates, strict=True)])
@@ -91,7 +92,7 @@ def decoders(program: str | None) -> None:
             print(f"  AFF3CT: {mean:,.0f} frames/s, ratio {own / mean:.2f}")
             print(f"  AFF3CT's fastest single call: {best:,.0f} frames/s, ratio {own / best:.2f}")
         if list_size > 1:
-            alone = statistics.median(our_decoder(list_size, 1) for _ in range(ROUNDS))
+            alone = statistics.median(lone)
             ratio = f", ratio {alone / mean:.2f}" if program else ""
             print(f"  ours, 1 at a time as AFF3CT's list decoder: {alone:,.0f} frames/s{ratio}")
     if not program:
