@@ -21,7 +21,7 @@ from .vector.layout import (
 from .vector.simd import LANES, new_rows
 
 _NO_PLANES = np.empty(0, np.uint64)
-EVERY_FRAME = np.uint64(2**LANES - 1)
+_FIRST, EVERY_FRAME = np.uint64(1), np.uint64(2**LANES - 1)
 
 
 @kernel
@@ -78,13 +78,7 @@ class Decoder:
 
     def decode_rows(self, prefix: Planes = _NO_PLANES, wanted: np.uint64 = EVERY_FRAME) -> Planes:
         """Only the frames whose bit is set in `wanted` are sure to be decoded."""
-        crc, syndrome = self._search.crc, _NO_PLANES
-        if crc and self._search.list_size > 1 and not prefix.size:
-            syndrome = np.zeros(crc.bits, np.uint64)
-        elif crc and self._search.list_size > 1:
-            zeros = np.zeros(self._information.size, np.uint64)
-            syndrome = crc_parity(np.concatenate([prefix, zeros]), crc.bits, crc.taps)
-        return self.find_rows(syndrome, wanted)
+        return self.find_rows(self._syndrome_after(prefix), wanted)
 
     def find_rows(self, syndrome: Planes, wanted: np.uint64 = EVERY_FRAME) -> Planes:
         """The best path with this `syndrome`, or else the best path."""
@@ -96,7 +90,9 @@ class Decoder:
             wanted &= self.failing(decoded, syndrome)
         else:
             decoded = np.zeros(self._information.size, np.uint64)
-        return self._decode_list(self._list_program, search.list_size, syndrome, wanted, decoded)
+        return self._decode_list(
+            self._list_program, search.list_size, syndrome, wanted, decoded, self.llr
+        )
 
     def syndrome(self, decoded: Planes) -> Planes:
         return syndrome_of(decoded, self._columns)
@@ -108,6 +104,8 @@ class Decoder:
         """Decode frame-first LLRs, with any batch axes."""
         length, count = len(self.llr), self._information.size
         frames = np.ascontiguousarray(llr, self._dtype).reshape(-1, length)
+        if len(frames) == 1 and self._search.list_size > 1 and not self._search.adaptive:
+            return self._decode_lone(frames, prefix).reshape(*llr.shape[:-1], count)
         bits = np.empty((len(frames), -(-count // LANES) * LANES), np.uint8)
         if self._search.list_size == 1 and not self._checked:
             _decode_frames(frames, self._tree, self._program, self._limit, self._information, bits)
@@ -122,17 +120,41 @@ class Decoder:
                 transpose_planes(decoded, bits[span])
         return bits[:, :count].reshape(*llr.shape[:-1], count)
 
+    def _decode_lone(self, frame: NDArray, prefix: Bits | None) -> Bits:
+        """One frame is rows of one lane as it stands, and its planes are its bits."""
+        syndrome = self._syndrome_after(_NO_PLANES if prefix is None else prefix.ravel())
+        decoded, size = np.zeros(self._information.size, np.uint64), self._search.list_size
+        self._decode_list(self._list_program, size, syndrome, _FIRST, decoded, frame.reshape(-1, 1))
+        return decoded.astype(np.uint8)
+
+    def _syndrome_after(self, prefix: NDArray) -> Planes:
+        """What a list's path must have, if its CRC also covers the planes of a `prefix`."""
+        if not (crc := self._search.crc) or self._search.list_size == 1:
+            return _NO_PLANES
+        if not prefix.size:
+            return np.zeros(crc.bits, np.uint64)
+        zeros = np.zeros(self._information.size, np.uint64)
+        return crc_parity(np.concatenate([prefix.astype(np.uint64), zeros]), crc.bits, crc.taps)
+
     def _decode_sc(self, syndrome: Planes) -> Planes:
         if self._checked:
             decoded = np.zeros(self._information.size, np.uint64)
-            return self._decode_list(self._single_program, 1, syndrome, EVERY_FRAME, decoded)
+            return self._decode_list(
+                self._single_program, 1, syndrome, EVERY_FRAME, decoded, self.llr
+            )
         return decode_sc(self._tree, self._program, self._limit, self._information)
 
     def _decode_list(
-        self, program: Integers, size: int, syndrome: Planes, wanted: np.uint64, decoded: Planes
+        self,
+        program: Integers,
+        size: int,
+        syndrome: Planes,
+        wanted: np.uint64,
+        decoded: Planes,
+        llr: Rows,
     ) -> Planes:
         decode_list(
-            self.llr, wanted, program, self._limit, self._worst, size, self._information,
+            llr, wanted, program, self._limit, self._worst, size, self._information,
             syndrome, self._columns, self._scratch, decoded,
         )  # fmt: skip
         return decoded

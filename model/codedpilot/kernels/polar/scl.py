@@ -41,7 +41,6 @@ CHECK, ADD_TO_SUMS = 8, 9
 MAX_RANKS = 8
 
 _LANE = np.arange(LANES, dtype=np.uint8)
-_BIT = 1 << (_LANE & 7)
 _ONE = np.uint64(1)
 
 
@@ -148,15 +147,12 @@ def _flip_weakest(
         metrics, parent, choice = _split(metrics, _charge(metrics, cost, worst), list_size)
         origin = permute(origin, parent)
         flips = permute(flips, parent) ^ where(choice == 1, splat(np.uint8(1 << rank | even)), 0)
-    for start in range(0, size, 8):  # a bit of `pattern` for each of 8 places
-        pattern = splat(np.uint8(0))
-        for rank in range(even + splits):
-            place = permute(load(places, rank), origin) - start
-            bit = permute(load(_BIT, 0), (load(_LANE, 0) & 48) + (place & 7))
-            pattern = pattern | where((place < 8) & ((flips >> rank & 1) == 1), bit, 0)
-        for i in range(start, min(start + 8, size)):
-            store(x, offset + i, permute(_bits(load(tree, size + i) < 0), origin) ^ pattern & 1)
-            pattern = pattern >> 1
+    for i in range(size):
+        store(x, offset + i, permute(_bits(load(tree, size + i) < 0), origin))
+    for rank in range(even + splits):
+        place, flip = permute(load(places, rank), origin), flips >> rank & 1
+        for i in range(size):
+            store(x, offset + i, load(x, offset + i) ^ where(place == i, flip, 0))
     return metrics, origin
 
 

@@ -80,13 +80,9 @@ def transpose_planes(planes: Planes, frames: Bits) -> None:
     """Write planes into up to 64 frames of bytes, whose length is padded to a multiple of 64."""
     tiles, octets = frames.shape[1] // LANES, planes.view(np.uint8)
     eights = np.empty((8, tiles * LANES), np.uint8)  # byte j of each plane, for frames 8j and on
-    if len(frames) <= 8:
-        for i in range(planes.size):
-            eights[0, i] = np.uint8(planes[i])
-    else:
-        for i in range(planes.size):
-            for j in range(8):
-                eights[j, i] = octets[np.uintp(8 * i + j)]
+    for i in range(planes.size):
+        for j in range(8):
+            eights[j, i] = octets[8 * i + j]
     for frame in range(len(frames)):
         for tile in range(tiles):
             bits = load(eights, (frame >> 3) * tiles + tile) >> (frame & 7) & 1
