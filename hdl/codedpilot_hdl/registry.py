@@ -5,7 +5,7 @@ It imports nothing until it is used, so that `--help` can list the names quickly
 
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from codedpilot.settings import Settings
@@ -43,7 +43,7 @@ def core_for(name: str, settings: "Settings | None") -> str:
 
 
 def make_core(
-    name: str, link: "Settings | None" = None, *, preset: str | None = None, **parameters: int
+    name: str, link: "Settings | None" = None, *, preset: Any = None, **parameters: int
 ) -> "Core":
     """A core with the given build parameters, and the arithmetic and list of a link or a code.
 
