@@ -59,6 +59,7 @@ def test_the_icebreaker_build_closes_timing(tmp_path):
     assert report["program_command"].startswith("iceprog '")
 
 
+@pytest.mark.slow
 def test_a_missed_clock_on_a_users_own_platform_is_a_failure(tmp_path):
     (tmp_path / "mine.py").write_text(
         "from amaranth_boards.icebreaker import ICEBreakerPlatform as Mine"

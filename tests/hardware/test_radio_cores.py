@@ -193,6 +193,7 @@ def test_the_status_tells_what_the_model_does():
     assert status["level"] * 3.0103 / 4096 == pytest.approx(bursts.level_db, abs=0.04)
 
 
+@pytest.mark.slow
 def test_text_through_the_loopback_on_the_verilated_board(tmp_path):
     (link := tmp_path / "link.toml").write_text(render_settings(LINK, "design", ""))
     with virtual_board(make_core("loopback", LINK, **SMALL, lanes=2)) as port:
