@@ -44,7 +44,7 @@ LINKS = [load_link(ROOT / "examples" / name) for name in ("link.toml", "refined.
 RADIO_LINK = replace(RADIO_LINKS["A"], receiver=replace(RADIO_LINKS["A"].receiver, list_size=1))
 _RESOURCES = ("LUT4", "Registers", "RAM")
 _SIZES = (*_RESOURCES, "Multipliers")
-#: Between the first answer and the last, the engines of any pool have whole turns.
+#: From the first answer to the last, pools of 2, 3, 4, 6, 7 or 8 engines have whole turns.
 _FRAMES = 1 + 2 * 3 * 4 * 7
 _SNR_DB = 12.2
 #: dshekhalev/FEC pc_3gpp on the same device: cycles, latency, MHz and LUT4.

@@ -82,7 +82,7 @@ def transform(planes: Planes, offset: int, size: int) -> None:
 
 @helper
 def pick(planes: Planes, indices: Integers) -> Planes:
-    """`planes[indices]`, in a third of the time."""
+    """`planes[indices]`, without Numba's check for negative indices."""
     picked = np.empty(indices.size, np.uint64)
     for i in range(indices.size):
         picked[i] = planes[np.uintp(indices[i])]
