@@ -69,21 +69,27 @@ def test_decoder(arithmetic, list_size, seed):
         rules(arithmetic) if arithmetic else Rules(),
         rng.integers(0, 2, (frames, 5), np.uint8),
     )
-    found = Decoder(frozen, chosen, search).decode(llr, prefix)
-    assert np.array_equal(found, search.decode(llr, frozen, chosen, prefix))
+    decoder, expected = Decoder(frozen, chosen, search), search.decode(llr, frozen, chosen, prefix)
+    assert np.array_equal([*map(decoder.decode, llr, prefix)], expected)  # one frame in each call
+    assert np.array_equal(decoder.decode(llr, prefix), expected)
 
 
 _PERMUTE = """
 import numba, numpy as np
 from codedpilot.kernels.vector.permute import permute
-from codedpilot.kernels.vector.simd import load, store
+from codedpilot.kernels.vector.simd import load, narrow, store
 @numba.njit
 def apply(table, order, out):
     store(out, 0, permute(load(table, 0), load(order, 0)))
+@numba.njit
+def apply_narrow(table, order, out):
+    store(narrow(out), 1, permute(load(narrow(table), 1), load(narrow(order), 0)))
 table, order, out = np.random.default_rng(0).integers(0, 64, (3, 64), np.uint8)
 for reach in (8, 16, 32, 64):
     apply(table, near := np.arange(64, dtype=np.uint8) ^ order % reach, out)
     assert (out == table[near]).all()
+apply_narrow(table, order % 16, out)
+assert (out == [*table[near][:16], *table[16 + order[:16] % 16], *table[near][32:]]).all()
 """
 
 

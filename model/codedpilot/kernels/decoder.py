@@ -9,7 +9,7 @@ from ..polar.rules import Rules
 from ..polar.search import Search
 from .polar.code import crc_parity, syndrome_of
 from .polar.sc import compile_program, decode_sc
-from .polar.scl import MAX_RANKS, compile_list_program, decode_list
+from .polar.scl import MAX_RANKS, compile_list_program, decode_list, decode_lone
 from .vector.jit import kernel
 from .vector.layout import (
     Planes,
@@ -18,10 +18,10 @@ from .vector.layout import (
     transpose_frames,
     transpose_planes,
 )
-from .vector.simd import LANES, new_rows
+from .vector.simd import LANES, NARROW_LANES, new_rows
 
 _NO_PLANES = np.empty(0, np.uint64)
-_FIRST, EVERY_FRAME = np.uint64(1), np.uint64(2**LANES - 1)
+EVERY_FRAME = np.uint64(2**LANES - 1)
 
 
 @kernel
@@ -90,9 +90,7 @@ class Decoder:
             wanted &= self.failing(decoded, syndrome)
         else:
             decoded = np.zeros(self._information.size, np.uint64)
-        return self._decode_list(
-            self._list_program, search.list_size, syndrome, wanted, decoded, self.llr
-        )
+        return self._decode_list(self._list_program, search.list_size, syndrome, wanted, decoded)
 
     def syndrome(self, decoded: Planes) -> Planes:
         return syndrome_of(decoded, self._columns)
@@ -104,10 +102,11 @@ class Decoder:
         """Decode frame-first LLRs, with any batch axes."""
         length, count = len(self.llr), self._information.size
         frames = np.ascontiguousarray(llr, self._dtype).reshape(-1, length)
-        if len(frames) == 1 and self._search.list_size > 1 and not self._search.adaptive:
-            return self._decode_lone(frames, prefix).reshape(*llr.shape[:-1], count)
+        size = self._search.list_size
+        if len(frames) == 1 and 1 < size <= NARROW_LANES and not self._search.adaptive:
+            return self._decode_lone(frames[0], prefix).reshape(*llr.shape[:-1], count)
         bits = np.empty((len(frames), -(-count // LANES) * LANES), np.uint8)
-        if self._search.list_size == 1 and not self._checked:
+        if size == 1 and not self._checked:
             _decode_frames(frames, self._tree, self._program, self._limit, self._information, bits)
         else:
             for start in range(0, len(frames), LANES):
@@ -121,11 +120,12 @@ class Decoder:
         return bits[:, :count].reshape(*llr.shape[:-1], count)
 
     def _decode_lone(self, frame: NDArray, prefix: Bits | None) -> Bits:
-        """One frame is rows of one lane as it stands, and its planes are its bits."""
+        """The bits of one frame's prefix are its planes."""
         syndrome = self._syndrome_after(_NO_PLANES if prefix is None else prefix.ravel())
-        decoded, size = np.zeros(self._information.size, np.uint64), self._search.list_size
-        self._decode_list(self._list_program, size, syndrome, _FIRST, decoded, frame.reshape(-1, 1))
-        return decoded.astype(np.uint8)
+        return decode_lone(
+            frame, self._list_program, self._limit, self._worst, self._search.list_size,
+            self._information, syndrome, self._columns, self._scratch,
+        )  # fmt: skip
 
     def _syndrome_after(self, prefix: NDArray) -> Planes:
         """What a list's path must have, if its CRC also covers the planes of a `prefix`."""
@@ -139,22 +139,14 @@ class Decoder:
     def _decode_sc(self, syndrome: Planes) -> Planes:
         if self._checked:
             decoded = np.zeros(self._information.size, np.uint64)
-            return self._decode_list(
-                self._single_program, 1, syndrome, EVERY_FRAME, decoded, self.llr
-            )
+            return self._decode_list(self._single_program, 1, syndrome, EVERY_FRAME, decoded)
         return decode_sc(self._tree, self._program, self._limit, self._information)
 
     def _decode_list(
-        self,
-        program: Integers,
-        size: int,
-        syndrome: Planes,
-        wanted: np.uint64,
-        decoded: Planes,
-        llr: Rows,
+        self, program: Integers, size: int, syndrome: Planes, wanted: np.uint64, decoded: Planes
     ) -> Planes:
         decode_list(
-            llr, wanted, program, self._limit, self._worst, size, self._information,
+            self.llr, wanted, program, self._limit, self._worst, size, self._information,
             syndrome, self._columns, self._scratch, decoded,
         )  # fmt: skip
         return decoded

@@ -1,14 +1,14 @@
 """List decoding with a path in each lane, so that a vector holds 64 / list_size frames.
 
 Paths are never copied. Like `polar.scl`, each node reports where its paths came from, and a row
-is permuted when it is next read.
+is permuted when it is next read. The same code decodes a lone frame in narrow vectors.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Flags, Integers
+from ...arrays import Bits, Flags, Integers
 from ...polar.parity_checks import PERIOD
 from ...polar.rules import Rules
 from ...polar.tree import Kind, classify
@@ -21,15 +21,17 @@ from ..vector.simd import (
     absolute,
     cast,
     clamp,
+    lane_numbers,
     load,
     maximum,
     minimum,
+    narrow,
     negate_where,
     saturating_add,
-    splat,
     store,
     to_plane,
     where,
+    zero_bytes,
 )
 from .code import syndrome_of
 from .sc import COMBINE, LEFT, PARITY, REPETITION, RIGHT, check_node, pick, transform
@@ -40,7 +42,6 @@ CHECK, ADD_TO_SUMS = 8, 9
 #: Rows of the two scratch arrays beyond a node's own: one for each of its weakest bits.
 MAX_RANKS = 8
 
-_LANE = np.arange(LANES, dtype=np.uint8)
 _ONE = np.uint64(1)
 
 
@@ -76,7 +77,7 @@ def compile_list_program(frozen: Flags, checks: Flags, rules: Rules, list_size: 
 
 @helper
 def _bits(mask: Vector) -> Vector:
-    return where(mask, splat(np.uint8(1)), 0)
+    return cast(mask, np.uint8)
 
 
 @helper
@@ -87,16 +88,15 @@ def _charge(metrics: Vector, cost: Vector, worst: float) -> Vector:
 @helper
 def _split(zero: Vector, one: Vector, list_size: int) -> tuple[Vector, Vector, Vector]:
     """Rank the metrics of each path's two choices: the new metrics, parents and choices."""
-    lane = load(_LANE, 0)
+    lane = lane_numbers(zero)
     place = lane & (list_size - 1)
     first = lane - place
-    rank0 = rank1 = splat(np.uint8(0))
+    rank0 = rank1 = source = zero_bytes(lane)
     for path in range(list_size):
         other0, other1 = permute(zero, first + path), permute(one, first + path)
         earlier = path < place
         rank0 = rank0 + _bits((other0 < zero) | (earlier & (other0 == zero))) + _bits(other1 < zero)
         rank1 = rank1 + _bits((other1 < one) | (earlier & (other1 == one))) + _bits(one >= other0)
-    source = splat(np.uint8(0))
     for path in range(list_size):
         source = where(permute(rank0, first + path) == place, path, source)
         source = where(permute(rank1, first + path) == place, path + 128, source)
@@ -111,7 +111,7 @@ def _rank_weakest(tree: Rows, size: int, count: int, magnitudes: Rows, places: R
     for i in range(size):
         store(magnitudes, MAX_RANKS + i, cast(absolute(load(tree, size + i)), magnitudes.dtype))
     for rank in range(count):
-        least, place = load(magnitudes, MAX_RANKS), splat(np.uint8(0))
+        least, place = load(magnitudes, MAX_RANKS), zero_bytes(places)
         for i in range(1, size):
             magnitude = load(magnitudes, MAX_RANKS + i)
             least, place = minimum(least, magnitude), where(magnitude < least, i, place)
@@ -136,7 +136,7 @@ def _flip_weakest(
 ) -> tuple[Vector, Vector]:
     even, size, offset, splits = int(step[0] == PARITY), step[1], step[2], step[3]
     _rank_weakest(tree, size, splits + even, magnitudes, places)
-    origin, flips = load(_LANE, 0), splat(np.uint8(0))  # bit r: the bit of rank r is flipped
+    origin, flips = lane_numbers(x), zero_bytes(x)  # bit r: the bit of rank r is flipped
     for i in range(size * even):
         flips = flips ^ _bits(load(tree, size + i) < 0)
     metrics = _charge(metrics, where(flips == 1, load(magnitudes, 0), 0), worst)
@@ -146,7 +146,7 @@ def _flip_weakest(
             cost = cost + negate_where((flips & 1) == 1, permute(load(magnitudes, 0), origin))
         metrics, parent, choice = _split(metrics, _charge(metrics, cost, worst), list_size)
         origin = permute(origin, parent)
-        flips = permute(flips, parent) ^ where(choice == 1, splat(np.uint8(1 << rank | even)), 0)
+        flips = permute(flips, parent) ^ (0 - choice) & (1 << rank | even)
     for i in range(size):
         store(x, offset + i, permute(_bits(load(tree, size + i) < 0), origin))
     for rank in range(even + splits):
@@ -169,11 +169,11 @@ def _decode_paths(
     u: Planes,
 ) -> None:
     """Fill the planes of `u`, with each frame's paths in order of merit."""
-    lane = origin = load(_LANE, 0)
+    lane = origin = lane_numbers(x)
     store(magnitudes, 0, worst)
     hopeless = load(magnitudes, 0)
     metrics = where((lane & (list_size - 1)) == 0, 0, hopeless)
-    sums = splat(np.uint8(0))  # bit r: the XOR of a path's bits whose index is r modulo PERIOD
+    sums = zero_bytes(x)  # bit r: the XOR of a path's bits whose index is r modulo PERIOD
     for number in range(program.shape[0]):
         step = program[number]
         operation, size, offset, half = step[0], step[1], step[2], step[1] >> 1
@@ -197,7 +197,7 @@ def _decode_paths(
                 llr = load(tree, size + i)
                 zero = _charge(zero, cast(maximum(0 - llr, 0), magnitudes.dtype), worst)
                 one = _charge(one, cast(maximum(llr, 0), magnitudes.dtype), worst)
-            metrics, origin, choice = zero, lane, splat(np.uint8(0))
+            metrics, origin, choice = zero, lane, zero_bytes(x)
             if operation == REPETITION:
                 metrics, origin, choice = _split(zero, one, list_size)
             for i in range(size):
@@ -223,16 +223,23 @@ def _decode_paths(
 @helper
 def _spread(llr: Rows, frames: Integers, list_size: int, root: Rows) -> None:
     """Give each of a frame's paths its LLRs."""
-    if frames.size == 1:
-        for i, value in enumerate(llr[:, frames[0]]):
-            store(root, i, value)
-        return
     frame_of_lane = np.zeros(LANES, np.uint8)
     for number, frame in enumerate(frames):
         frame_of_lane[number * list_size : (number + 1) * list_size] = frame
     sources = load(frame_of_lane, 0)
     for i in range(len(llr)):
         store(root, i, permute(load(llr, i), sources))
+
+
+@inner_loop
+def _answering_lane(found: Planes, syndrome: Planes, frame: int, first: int, paths: int) -> int:
+    """Of the lanes from `first` on, the earliest with the frame's `syndrome`, or else `first`."""
+    failing, path = np.uint64(0), 0
+    for i in range(found.size):
+        failing |= found[i] ^ -(syndrome[i] >> np.uint64(frame) & _ONE)
+    while path < paths and np.int64(failing) >> (first + path) & 1:
+        path += 1
+    return first + path % paths
 
 
 @inner_loop
@@ -270,9 +277,32 @@ def decode_list(
         paths = pick(u, information)
         found = syndrome_of(paths, columns)
         for number, frame in enumerate(batch):
-            first, failing, path = number * list_size, np.uint64(0), 0
-            for i, plane in enumerate(found):
-                failing |= plane ^ -(syndrome[i] >> np.uint64(frame) & _ONE)
-            while path < list_size and np.int64(failing) >> (first + path) & 1:
-                path += 1
-            _copy_lane(paths, np.uint64(first + path % list_size), decoded, np.uint64(frame))
+            lane = _answering_lane(found, syndrome, frame, number * list_size, list_size)
+            _copy_lane(paths, np.uint64(lane), decoded, np.uint64(frame))
+
+
+@kernel
+def decode_lone(
+    frame: Rows,
+    program: Integers,
+    limit: float,
+    worst: float,
+    list_size: int,
+    information: Integers,
+    syndrome: Planes,
+    columns: Planes,
+    scratch: tuple[Rows, Rows, Rows, Rows],
+) -> Bits:
+    """The same for one frame of LLRs, whose list must fit a narrow vector."""
+    tree, x = narrow(scratch[0]), narrow(scratch[1])
+    magnitudes, places = narrow(scratch[2]), narrow(scratch[3])
+    for i in range(frame.size):
+        store(tree, frame.size + i, frame[i])
+    u = np.empty(frame.size, np.uint64)
+    _decode_paths(tree, program, limit, worst, list_size, x, magnitudes, places, u)
+    paths = pick(u, information)
+    lane = _answering_lane(syndrome_of(paths, columns), syndrome, 0, 0, list_size)
+    bits = np.empty(paths.size, np.uint8)
+    for i in range(bits.size):
+        bits[i] = paths[i] >> np.uint64(lane) & _ONE
+    return bits

@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .simd import LANES, constant_lanes
+from .simd import LANES, NARROW_LANES, constant_lanes
 
 
 def _call(builder: Any, name: str, table: Any, indices: Any) -> Any:
@@ -61,7 +61,7 @@ def _through_memory(builder: Any, table: Any, indices: Any) -> Any:
         builder.bitcast(slot, value.type.element.as_pointer())
         for slot, value in zip(slots, (table, indices, table), strict=True)
     )
-    with cgutils.for_range(builder, cgutils.intp_t(LANES)) as loop:
+    with cgutils.for_range(builder, cgutils.intp_t(table.type.count)) as loop:
         lane = builder.load(builder.gep(index, [loop.index]))
         builder.store(builder.load(builder.gep(source, [lane])), builder.gep(target, [loop.index]))
     return builder.load(slots[2])
@@ -69,13 +69,17 @@ def _through_memory(builder: Any, table: Any, indices: Any) -> Any:
 
 @intrinsic
 def permute(_: Any, table: Any, indices: Any) -> Any:
-    """Lane i of the result is lane `indices[i]` of `table`. Indices are bytes below 64."""
+    """Lane i of the result is lane `indices[i]` of `table`. Indices are bytes, and in range."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         features = context.codegen().magic_tuple()[2].split(",")
-        if table.dtype.bitwidth == 8 and "+avx512vbmi" in features:
+        if table.dtype.bitwidth != 8:
+            return _through_memory(builder, *values)
+        if table.lanes == NARROW_LANES and "+avx2" in features:
+            return _call(builder, "llvm.x86.ssse3.pshuf.b.128", *values)
+        if table.lanes == LANES and "+avx512vbmi" in features:
             return _call(builder, "llvm.x86.avx512.permvar.qi.512", *values)
-        if table.dtype.bitwidth == 8 and "+avx2" in features:
+        if "+avx2" in features:
             return _by_avx2(builder, *values)
         return _through_memory(builder, *values)
 

@@ -2,6 +2,7 @@
 
 A `Vector` takes Python's operators, and a scalar operand is given the vector's type. Nothing is
 widened unless `cast` says so. LLVM maps a vector to whatever registers the processor has.
+Rows that `narrow` has marked give vectors of 16 lanes, for work that would leave the rest idle.
 """
 
 import operator
@@ -16,26 +17,37 @@ from numba.extending import intrinsic, models, overload, register_model
 
 from .jit import helper
 
-LANES = 64
+LANES, NARROW_LANES = 64, 16
 
 #: In annotations: a value that exists only inside a kernel.
 Vector = Any
 
 
 class VectorType(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(f"Vector({dtype})")
+    def __init__(self, dtype: Any, lanes: int = LANES) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        super().__init__(f"Vector({dtype}, {lanes})")
+
+
+class _NarrowRows(types.Array):
+    lanes = NARROW_LANES
+
+
+register_model(_NarrowRows)(models.ArrayModel)
+
+
+def _as_wide_as(other: Any, dtype: Any) -> VectorType:
+    """`other` is the type of a vector or of rows."""
+    return VectorType(dtype, getattr(other, "lanes", LANES))
 
 
 @register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: VectorType) -> None:
         element = manager.lookup(vector.dtype).get_value_type()
-        super().__init__(manager, vector, ir.VectorType(element, LANES))
+        super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
 
 
-_MASK = VectorType(types.boolean)
 _INDEX = ir.IntType(32)
 
 
@@ -50,7 +62,7 @@ def _as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: Vecto
     first = builder.insert_element(
         empty, context.cast(builder, value, given, wanted.dtype), _INDEX(0)
     )
-    return builder.shuffle_vector(first, empty, constant_lanes([0] * LANES))
+    return builder.shuffle_vector(first, empty, constant_lanes([0] * wanted.lanes))
 
 
 def _common_type(*operands: Any) -> VectorType | None:
@@ -62,7 +74,7 @@ def _call(builder: Any, name: str, *operands: Any) -> Any:
     """Call one of LLVM's lane-wise intrinsics."""
     vector = operands[0].type
     signature = ir.FunctionType(vector, [vector] * len(operands))
-    full_name = f"llvm.{name}.v{LANES}{vector.element.intrinsic_name}"
+    full_name = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}"
     return builder.call(
         cgutils.get_or_insert_function(builder.module, signature, full_name), operands
     )
@@ -94,7 +106,7 @@ def _binary(function: Any, signed: str, unsigned: str, real: str) -> None:
             operands = (_as_vector(context, builder, *pair, vector) for pair in pairs)
             return emit(builder, vector.dtype, *operands)
 
-        return (_MASK if compares else vector)(a, b), generate
+        return (_as_wide_as(vector, types.boolean) if compares else vector)(a, b), generate
 
     def choose(a: Any, b: Any) -> Callable[..., Any] | None:
         def implementation(a: Any, b: Any) -> Any:
@@ -154,8 +166,21 @@ def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any
     array, row = signature.args[:2]
     assert array.layout == "C"
     data = context.make_array(array)(context, builder, values[0]).data
-    rows = builder.bitcast(data, context.get_value_type(VectorType(array.dtype)).as_pointer())
+    row_type = context.get_value_type(_as_wide_as(array, array.dtype))
+    rows = builder.bitcast(data, row_type.as_pointer())
     return builder.gep(rows, [context.cast(builder, values[1], row, types.intp)])
+
+
+@intrinsic
+def narrow(_: Any, array: Any) -> Any:
+    """The same memory, which `load` and `store` now take as rows of 16 lanes."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        context.nrt.incref(builder, array, values[0])
+        return values[0]
+
+    rows = _NarrowRows(array.dtype, array.ndim, array.layout, name=f"narrow {array}")
+    return rows(array), generate
 
 
 @intrinsic
@@ -165,7 +190,7 @@ def load(_: Any, array: Any, row: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_row_pointer(context, builder, signature, values), align=1)
 
-    return VectorType(array.dtype)(array, row), generate
+    return _as_wide_as(array, array.dtype)(array, row), generate
 
 
 @intrinsic
@@ -173,7 +198,7 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
     """Write a vector of the array's type, or a scalar to every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = _as_vector(context, builder, values[2], value, VectorType(array.dtype))
+        vector = _as_vector(context, builder, values[2], value, _as_wide_as(array, array.dtype))
         builder.store(vector, _row_pointer(context, builder, signature, values), align=1)
 
     return types.none(array, row, value), generate
@@ -187,6 +212,21 @@ def splat(_: Any, scalar: Any) -> Any:
         return _as_vector(context, builder, values[0], scalar, vector)
 
     return vector(scalar), generate
+
+
+def _constant_bytes(value_of_lane: Callable[[int], int]) -> Any:
+    @intrinsic
+    def apply(_: Any, like: Any) -> Any:
+        vector = _as_wide_as(like, types.uint8)
+        values = [value_of_lane(lane) for lane in range(vector.lanes)]
+        return vector(like), lambda context, *_: context.get_value_type(vector)(values)
+
+    return apply
+
+
+# Each is as wide as its argument, which is a vector or rows.
+zero_bytes = _constant_bytes(lambda _: 0)
+lane_numbers = _constant_bytes(lambda lane: lane)
 
 
 @intrinsic
@@ -205,18 +245,18 @@ def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
 def cast(_: Any, vector: Any, dtype: Any) -> Any:
     """Convert each lane, as C would. Conversions to and from floats are signed."""
     old, new = vector.dtype, dtype.dtype
-    grows = new.bitwidth > old.bitwidth
+    grows = old == types.boolean or new.bitwidth > old.bitwidth
     if isinstance(old, types.Float):
         name = ("fpext" if grows else "fptrunc") if isinstance(new, types.Float) else "fptosi"
     elif isinstance(new, types.Float):
         name = "sitofp"
     else:
-        name = ("sext" if old.signed else "zext") if grows else "trunc"
+        name = ("sext" if getattr(old, "signed", False) else "zext") if grows else "trunc"
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return getattr(builder, name)(values[0], context.get_value_type(signature.return_type))
 
-    return VectorType(new)(vector, dtype), generate
+    return _as_wide_as(vector, new)(vector, dtype), generate
 
 
 def _bitcast(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -226,17 +266,20 @@ def _bitcast(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @intrinsic
 def view(_: Any, vector: Any, dtype: Any) -> Any:
     """The same bits as another type of the same width."""
-    return VectorType(dtype.dtype)(vector, dtype), _bitcast
+    return _as_wide_as(vector, dtype.dtype)(vector, dtype), _bitcast
 
 
 @intrinsic
 def to_plane(_: Any, mask: Any) -> Any:
-    return types.uint64(mask), _bitcast
+    def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.lanes)), ir.IntType(LANES))
+
+    return types.uint64(mask), generate
 
 
 @intrinsic
 def to_mask(_: Any, plane: Any) -> Any:
-    return _MASK(types.uint64), _bitcast
+    return VectorType(types.boolean)(types.uint64), _bitcast
 
 
 def _interleaver(unit: int, group: int) -> Any:
