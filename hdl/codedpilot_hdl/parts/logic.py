@@ -103,6 +103,13 @@ def flop(
     return signal
 
 
+def flops(m: Module, value: Value, cycles: int) -> Value:
+    """The same, some cycles later."""
+    for _ in range(cycles):
+        value = flop(m, value)
+    return value
+
+
 def _shape_of(value: ValueLike) -> ShapeLike:
     return (value if isinstance(value, ValueCastable) else Value.cast(value)).shape()
 

@@ -4,7 +4,7 @@ from amaranth import Module, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....parts.logic import delay, flop, log2, wire
+from ....parts.logic import delay, flop, flops, log2, wire
 from ....parts.ram import Ram
 from ....parts.types import View
 from ...build import DecoderBuild, llr_word
@@ -73,19 +73,13 @@ class SerialCosts(wiring.Component):
                 ),
                 index.eq(self._keep(m, f"index_{rank}", least.index, age, self.deciding)),
             ]
-            magnitudes = [_later(m, own, self.latency + 1) for own in magnitudes]
+            magnitudes = [flops(m, own, self.latency + 1) for own in magnitudes]
             found = 1 << flop(m, least.index)
-            barred = flop(m, _later(m, barred, self.latency) | found, len(barred))
+            barred = flop(m, flops(m, barred, self.latency) | found, len(barred))
         return m
 
     def _keep(self, m: Module, name: str, value: Value, age: int, asked: Value) -> Value:
         """Store a value that belongs to the LLRs of `age` cycles ago."""
         ram = Ram(m, name, len(value), 1 << len(asked))
-        ram.write(_later(m, self.place, age), value, delay(m, self.valid, age))
+        ram.write(flops(m, self.place, age), value, delay(m, self.valid, age))
         return ram.read_now(asked)
-
-
-def _later(m: Module, value: Value, cycles: int) -> Value:
-    for _ in range(cycles):
-        value = flop(m, value)
-    return value
