@@ -155,12 +155,12 @@ def time_search(core: Any, order: int) -> int:
 
 
 def nr_decoders(workers: Workers) -> Rows:
-    yield ["List", "Cycles, levels up", "Levels down", "Clock", "MHz", "µs", *_RESOURCES]
+    yield ["Build", "Cycles, levels up", "Levels down", "Clock", "MHz", "µs", *_RESOURCES]
     for route, report in routed(workers, routes.NR_DECODERS):
         core = route.design()
         cycles = [time_search(core, order) for order in (1, -1)]
         longest = f"{max(cycles) / report['clock_mhz']:.0f}"
-        yield [*map(str, (core.list_size, *cycles)), *clocks(report), longest, *resources(report)]
+        yield [label(route), *map(str, cycles), *clocks(report), longest, *resources(report)]
 
 
 def _mark(panel: Any, label: str, lut4: int, rate: float, colour: str) -> None:

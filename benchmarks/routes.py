@@ -84,7 +84,9 @@ def recorded() -> dict[str, Report]:
 
 
 _FAST_SC = Route("decoder", preset="fast")
+_USUAL_AND_FAST = (None, "fast")
 _LISTS: list[dict[str, int]] = [{"list_size": size} for size in (2, 4, 8)]
+_REFINED: list[dict[str, int]] = [{"refined": 1}, {"refined": 1, "list_size": 8}]
 DECODERS = [
     Route("decoder", {"lanes": 8}),
     Route("decoder"),
@@ -95,19 +97,20 @@ DECODERS = [
     Route("decoder", {"list_size": 8, "adaptive": 1}, "fast"),
 ]
 SEEDS = [replace(_FAST_SC, seed=seed) for seed in (2, 3)]
-NR_DECODERS = [Route("nr-decoder", {"list_size": 1}), Route("nr-decoder")]
+NR_DECODERS = [
+    *(Route("nr-decoder", {"list_size": 1}, preset) for preset in _USUAL_AND_FAST),
+    *(Route("nr-decoder", preset=preset) for preset in _USUAL_AND_FAST),
+]
 BEST_RECEIVER = Route("receiver", preset="fast", link="retries.toml")
 RECEIVERS = [
     Route("receiver"),
     Route("receiver", preset="fast"),
-    *(Route("receiver", {"refined": 1}, preset) for preset in (None, "fast")),
-    *(Route("receiver", {"refined": 1, "list_size": 8}, preset) for preset in (None, "fast")),
+    *(Route("receiver", chosen, preset) for chosen in _REFINED for preset in _USUAL_AND_FAST),
     BEST_RECEIVER,
 ]
 TRANSMITTERS = [Route("transmitter"), Route("transmitter", preset="fast")]
 MODEMS = [
-    Route("radio-receiver", {"refined": 1}),
-    Route("radio-receiver", {"refined": 1, "list_size": 8}),
+    *(Route("radio-receiver", chosen, preset) for chosen in _REFINED for preset in _USUAL_AND_FAST),
     Route("radio-transmitter"),
     Route("loopback"),
     Route("loopback", {"list_size": 8}),

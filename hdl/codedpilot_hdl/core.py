@@ -88,7 +88,7 @@ class Core(Block, ABC, Generic[B]):
     identity: ClassVar[str]
     build_type: ClassVar[type[Build]]
     registers: ClassVar[Sequence[Register]]
-    #: By device. It does not fit one that is missing.
+    #: By device. It does not fit one that is missing. Under "fast" is what `fast` gives.
     presets: ClassVar[Mapping[str, Preset]]
     #: Those that `cosim --stage` tests alone.
     stages: ClassVar[Mapping[str, Stage]] = {}
@@ -152,7 +152,7 @@ class Core(Block, ABC, Generic[B]):
 
     def fast(self) -> Preset:
         """The fastest build of the same bits for the ECP5-85F. It may be the usual one."""
-        return self.presets["ecp5-85f"]
+        return self.presets.get("fast", self.presets["ecp5-85f"])
 
     @classmethod
     def made_for(

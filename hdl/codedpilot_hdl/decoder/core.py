@@ -40,8 +40,8 @@ _PRESETS = {
 #: By list size. Narrow engines do the most for their area, and four of SC keep the input busy.
 _FAST = {
     1: Preset(80, {"engines": 4, "lanes": 16}),
-    2: Preset(60, {"engines": 4, "lanes": 16}),
-    4: Preset(50, {"engines": 2, "lanes": 16}),
+    2: Preset(45, {"engines": 4, "lanes": 16}),
+    4: Preset(45, {"engines": 2, "lanes": 16}),
     8: Preset(65, {"engines": 6, "lanes": 16, "serial": 1}),
 }
 _FAST_ADAPTIVE = Preset(42, {"engines": 2, "sc_lanes": 32})

@@ -43,7 +43,7 @@ from .history import least_cycles_per_symbol
 
 #: What it needs of the link table to encode a message again.
 _OF_ENCODER = (link_table.CODED_BITS, link_table.DATA_INDICES)
-_PRESETS = {"ecp5-85f": Preset(50, list_clock_mhz=100 / 3)}
+_PRESETS = {"ecp5-85f": Preset(50, list_clock_mhz=100 / 3), "fast": Preset(60, list_clock_mhz=42)}
 
 
 class RadioReceiverCore(RadioCore[RadioReceiverBuild]):

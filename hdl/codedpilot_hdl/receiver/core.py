@@ -30,7 +30,7 @@ _PRESETS = {"ecp5-85f": Preset(60, list_clock_mhz=35)}
 _WIDE = {"engines": 2, "lanes": 32, "llrs_per_cycle": 4}
 _FAST_SC = Preset(70, {**_WIDE, "speculation": 1})
 _FAST_REFINED = Preset(60, {**_WIDE, "refiners": 4})
-_FAST_LIST = Preset(42, {"lanes": 8})
+_FAST_LIST = Preset(40, {"lanes": 8})
 _FAST_ADAPTIVE = Preset(42, {"sc_lanes": 32, "llrs_per_cycle": 4, "refiners": 4})
 
 

@@ -26,9 +26,9 @@ _PRESETS = {
     "ecp5-85f": Preset(75),
     "ice40-up5k": Preset(21, _SMALL),
     "gw1nr-9": Preset(None, _SMALL),
+    # Enough for a 16-QAM symbol in every cycle, at the fast receiver's clock.
+    "fast": Preset(70, {"engines": 7}),
 }
-#: Enough for a 16-QAM symbol in every cycle, at the fast receiver's clock.
-_FAST = Preset(70, {"engines": 7})
 
 
 class TransmitterCore(PacketCore[TransmitterBuild]):
@@ -68,9 +68,6 @@ class TransmitterCore(PacketCore[TransmitterBuild]):
             packets = pooled(m, "packets", self.i, build.engines, serve_queued)
             feed(m, buffered(m, "output", packets), self.o)
         return 0
-
-    def fast(self) -> Preset:
-        return _FAST
 
     def writes(self, slot: int, link: Link) -> list[Write]:
         self.build.check_link(link)
