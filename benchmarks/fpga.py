@@ -71,18 +71,18 @@ def simulate(core: Any, workload: Workload) -> Outcome:
 def time_decoder(core: Any) -> Outcome:
     """Back-to-back (1024, 512) frames with CRC11 at Eb/N0 = 2.5 dB."""
     rng, build = np.random.default_rng(0), core.build
-    frozen, crc = nr.frozen_set(1024, 512), CRCS["crc11"]
+    frozen, crc, adaptive = nr.frozen_set(1024, 512), CRCS["crc11"], bool(build.adaptive)
     messages = rng.integers(0, 2, (_FRAMES, 501), np.uint8)
     signs = 1.0 - 2 * polar.encode(crc.attach(messages), frozen)
     llrs = np.rint(5.5 * rng.normal(signs, 0.75)).astype(np.int64)
     bits = fixed.decode(
-        llrs, frozen, build.arithmetic, build.list_size, crc="crc11", adaptive=build.adaptive
+        llrs, frozen, build.arithmetic, build.list_size, crc="crc11", adaptive=adaptive
     )
     exchanges = [
         exchange(build, str(i), 0, llrs[i], Words.of("decoded", bits[i]), 0, passed)
         for i, passed in enumerate(crc.check(bits))
     ]
-    return simulate(core, Workload(core.writes(0, frozen, "crc11", build.adaptive), exchanges))
+    return simulate(core, Workload(core.writes(0, frozen, "crc11", adaptive), exchanges))
 
 
 def clocks(report: Report) -> list[str]:
@@ -122,7 +122,7 @@ def decoders(workers: Workers) -> Rows:
     rates = [f"{rate:,.0f}", f"{latency / mhz:.2f}"]
     yield ["pc_3gpp (SC)", *map(str, (period, latency, "", mhz)), *rates, str(lut4), "", ""]
     _mark(panel, "pc_3gpp (SC)", lut4, rate, "black")
-    panel.set(xlabel="LUT4", ylabel="Frames/s", yscale="log", xlim=(0, 70_000), ylim=(1e4, 1e6))
+    panel.set(xlabel="LUT4", ylabel="Frames/s", yscale="log", xlim=(0, 56_000), ylim=(1e4, 1e6))
     panel.set_title("(1024, 512) on ECP5-85F grade 6, placed, routed and simulated")
     write_atomically(ROOT / "docs" / "figures" / "throughput.png", render_png(figure))
     for route, report in routed(workers, routes.SEEDS):
@@ -139,10 +139,10 @@ def decoders(workers: Workers) -> Rows:
 
 def _shape(build: Any) -> str:
     if build.adaptive:
-        return f"adaptive {build.list_size}, at 2.5 dB"
+        return f"adaptive {build.list_size}\nat 2.5 dB"
     engines = f"{build.engines} × " * (build.engines > 1)
     kind = "SC" if build.list_size == 1 else f"list {build.list_size}"
-    return f"{kind}, {engines}{build.lanes} lanes"
+    return f"{kind}\n{engines}{build.lanes} lanes"
 
 
 def time_search(core: Any, order: int) -> int:
@@ -165,7 +165,8 @@ def nr_decoders(workers: Workers) -> Rows:
 
 def _mark(panel: Any, label: str, lut4: int, rate: float, colour: str) -> None:
     panel.scatter(lut4, rate, color=colour)
-    panel.annotate(label, (lut4, rate), xytext=(6, -10), textcoords="offset points", fontsize=9)
+    below = {"xytext": (0, -6), "textcoords": "offset points", "ha": "center", "va": "top"}
+    panel.annotate(label, (lut4, rate), fontsize=9, **below)
 
 
 def packet_row(link: Link, timing: Outcome, report: Report) -> list[str]:
