@@ -130,7 +130,10 @@ def test_transmitter_core_to_channel_to_receiver_core():
     assert (outcome.cycles_per_frame, outcome.latency_cycles) == (758, 1288)  # as documented
 
 
-@pytest.mark.parametrize("name", ["receiver", "transmitter", "refined list-8 receiver"])
+@pytest.mark.parametrize(
+    "name",
+    ["receiver", "transmitter", pytest.param("refined list-8 receiver", marks=pytest.mark.slow)],
+)
 def test_no_table_contents_can_hang_a_core(name):
     core = BENCHES[name].core() if name in BENCHES else make_core(name)
     sizes = {"symbols": 48, "blocks": 2, "message_bits": 60, "pilot_symbols": 8, "pilot_bits": 6}

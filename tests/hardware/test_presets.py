@@ -46,6 +46,14 @@ def test_each_fast_clock_can_be_made_on_each_large_board():
             assert made == pytest.approx(mhz, rel=0.006) and cycles_per_bit(made)
 
 
+@pytest.mark.parametrize("name", ["nr-decoder", "radio-receiver"])
+@pytest.mark.parametrize("list_size", [1, 8])
+def test_these_are_fast_by_their_clock_alone(name, list_size):
+    usual, fast = (make_core(name, preset=x, list_size=list_size) for x in (None, "fast"))
+    board = BOARDS[routes.BOARD]
+    assert fast.build == usual.build and board.clock_mhz(fast, "fast") > board.clock_mhz(usual)
+
+
 def test_every_preset_is_among_the_routes():
     def key(core, preset):
         chosen = core.fast() if preset else BOARDS[routes.BOARD].preset(core.name)
