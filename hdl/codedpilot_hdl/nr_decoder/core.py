@@ -25,7 +25,7 @@ from .counter import Counter
 from .extractor import Extractor
 from .recovery import Recovery
 
-_PRESETS = {"ecp5-85f": Preset(50, list_clock_mhz=34), "fast": Preset(65, list_clock_mhz=45)}
+_PRESETS = {"ecp5-85f": Preset(50, list_clock_mhz=34), "fast": Preset(65, list_clock_mhz=42)}
 #: More frames than fit between the counter and the extractor, so that no verdict holds one up.
 _FRAMES_IN_FLIGHT = 12
 
