@@ -230,9 +230,12 @@ def stages(kinds: Sequence[str], workers: Workers) -> Rows:
 
 
 def modems(workers: Workers) -> Rows:
-    yield ["Core", "Build", "Clock", "MHz", *_SIZES]
+    yield ["Core", "Build", "Clock", "MHz", "Msample/s", *_SIZES]
     for route, report in routed(workers, routes.MODEMS):
-        yield [route.core, label(route), *clocks(report), *sizes(report)]
+        core: Any = route.design()
+        rate = report["clock_mhz"] / core.cycles_per_sample(RADIO_LINK)
+        converter = "" if route.core == "loopback" else f"{rate:.3g}"
+        yield [route.core, label(route), *clocks(report), converter, *sizes(report)]
 
 
 def boards(workers: Workers) -> Rows:
