@@ -65,9 +65,9 @@ def test_every_preset_is_among_the_routes():
         assert key(make_core(name, **chosen), preset) in listed
 
 
-def test_every_recorded_route_meets_the_clock_that_is_offered():
+def test_every_route_is_recorded_and_meets_the_clock_that_is_offered():
     known = {str(route): route for route in routes.ROUTES}
-    assert routes.recorded()
+    assert routes.recorded().keys() == known.keys()
     for options, report in routes.recorded().items():
         route = known[options]
         offered = route.clock_mhz or BOARDS[route.board].clock_mhz(route.design(), route.preset)
