@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""The radio cores under Verilator. Prints the tables of docs/modem.md, and exits 1 on a mismatch.
+"""The radio cores under Verilator. Prints tables for the docs, and exits 1 on a mismatch.
 
 Name the parts to run, or none for all: streams, real-time, real-time-list.
 """
@@ -31,10 +31,10 @@ from radio import LINKS
 Rows = Iterator[list[str]]
 _COUNTERS = (PASSED, FAILED, CUT_SHORT, DROPPED)
 STREAM_LINKS, STREAM_BURSTS = 24, 3000
-#: For each build, the links with their Es/N0 in dB, their samples a second, and their bursts.
+#: For each fast build, the links with their Es/N0 in dB, their samples a second, and their bursts.
 REAL_TIME = {
-    1: [("A", 14, 50e6 / 3, 500), ("A", 12.35, 50e6 / 3, 300)],
-    8: [("A", 12.35, 4e6, 150), ("B", 10.3, 4e6, 300), ("C", 3.7, 4e6, 100)],
+    1: [("A", 14, 20e6, 500), ("A", 12.35, 20e6, 300)],
+    8: [("A", 12.35, 5e6, 150), ("B", 10.3, 5e6, 300), ("C", 3.7, 5e6, 100)],
 }
 
 
@@ -106,9 +106,8 @@ def on_air(
 def real_time(list_size: int) -> Rows:
     counted = [register.name.replace("_", " ").capitalize() for register in _COUNTERS]
     yield ["List", "Link", "Es/N0", "Msample/s", "Sent", "Model passes", *counted]
-    core = RadioReceiverCore.made_for(None, {"refined": 1, "list_size": list_size})
-    preset = core.presets["ecp5-85f"]
-    mhz = (preset.list_clock_mhz if list_size > 1 else preset.clock_mhz) or 0
+    core = RadioReceiverCore.made_for(None, {"refined": 1, "list_size": list_size}, "fast")
+    mhz = core.fast().clock_of(core) or 0
     for name, snr_db, rate, bursts in REAL_TIME[list_size]:
         link = replace(LINKS[name], receiver=replace(LINKS[name].receiver, list_size=list_size))
         counts = on_air(core, link, snr_db, mhz * 1e6 / rate, bursts)
