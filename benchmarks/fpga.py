@@ -115,7 +115,8 @@ def decoders(workers: Workers) -> Rows:
             *rates,
             *resources(report),
         ]
-        _mark(panel, _shape(core.build), report["lut4"], rate, COLOURS[core.list_size > 1])
+        if not route.link:  # the plot compares builds of one arithmetic
+            _mark(panel, _shape(core.build), report["lut4"], rate, COLOURS[core.list_size > 1])
 
     period, latency, mhz, lut4 = PEER
     rate = mhz * 1e6 / period

@@ -95,6 +95,7 @@ DECODERS = [
     Route("decoder", {"list_size": 8}),
     *(Route("decoder", chosen, "fast") for chosen in _LISTS),
     Route("decoder", {"list_size": 8, "adaptive": 1}, "fast"),
+    Route("decoder", preset="fast", link="long_nodes.toml"),
 ]
 SEEDS = [replace(_FAST_SC, seed=seed) for seed in (2, 3)]
 NR_DECODERS = [

@@ -63,6 +63,8 @@ def test_every_preset_is_among_the_routes():
     listed = {key(route.design(), route.preset) for route in own}
     for (name, chosen), preset in itertools.product(variants(), (None, "fast")):
         assert key(make_core(name, **chosen), preset) in listed
+    long_nodes = example(arithmetic=Arithmetic(parity_size=32))
+    assert key(make_core("decoder", long_nodes, preset="fast", list_size=8), "fast") in listed
 
 
 def test_every_route_is_recorded_and_meets_the_clock_that_is_offered():
